@@ -1,0 +1,115 @@
+"""What a backend and an incremental solver must provide."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, StrEnum, auto
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+
+from .model import CoverModel, Placement
+
+if TYPE_CHECKING:
+    from .search import Search
+
+
+class Goal(StrEnum):
+    ALL = "all"
+    COUNT = "count"
+    ONE = "one"
+
+
+class Status(StrEnum):
+    COMPLETE = "complete"
+    LIMIT = "limit"
+    INFEASIBLE = "infeasible"
+    ERROR = "error"
+
+
+class Cuts(StrEnum):
+    SPLIT = "split"
+    PLAIN = "plain"
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackendInfo:
+    solvers: frozenset[str]
+    """The searches that the answer rests on. Two backends are independent if they share none."""
+    summary: str
+    version: str = ""
+    licence: str = ""
+    install: str = ""
+    """What must be installed beyond pqm itself; empty if nothing."""
+    missing: str = ""
+    """Why the backend cannot run here; empty if it can."""
+    open_source: bool = True
+    in_house: bool = False
+    counts_only: bool = False
+    options: Mapping[str, str] = field(default_factory=dict)
+    """The names that it accepts in `Search.options`, each with a line of help."""
+
+
+class Backend(Protocol):
+    """Turns a model into a result. Its entry point is called with the name asked for."""
+
+    def describe(self) -> BackendInfo:
+        """Answer without solving, and without raising if the solver is absent."""
+
+    def load(self) -> None:
+        """Import the solver, so that the import is timed apart from the search."""
+
+    def solve(self, model: CoverModel, search: "Search") -> Status:
+        """Report findings to `search`, and return COMPLETE or INFEASIBLE only on a proof.
+
+        Otherwise raise `LimitReached`, `SolverFailure`, or `BackendUnavailable` if it does not apply.
+        """
+
+
+class LinearRow(NamedTuple):
+    """The sum of coefficient times column is at least `at_least`."""
+
+    columns: Sequence[int]
+    coefficients: Sequence[int]
+    at_least: int
+
+
+class Verdict(Enum):
+    """How one solve ended. OPTIMAL and INFEASIBLE are proofs; anything doubtful is UNKNOWN."""
+
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    LIMIT = auto()
+    UNKNOWN = auto()
+
+
+class Answer(NamedTuple):
+    verdict: Verdict
+    placement: Placement | None = None
+    detail: str = ""
+    """The solver's own words for its status."""
+
+
+class IncrementalSolver(Protocol):
+    """A 0/1 program that changes between solves. It starts with no rows and no objective."""
+
+    def add_row(self, row: LinearRow) -> int:
+        """Add a row with at least one column, and return a handle for `remove_row`."""
+
+    def remove_row(self, handle: int) -> None: ...
+
+    def fix(self, column: int, value: bool | None) -> None:
+        """Fix a column in or out, or free it with None."""
+
+    def set_objective(self, costs: Sequence[int] | None) -> None:
+        """Minimise these costs; with None, any feasible point is optimal."""
+
+    def solve(self, seconds: float | None) -> Answer: ...
+
+
+@runtime_checkable
+class IncrementalBackend(Backend, Protocol):
+    """A backend that the no-good loop and the verifier can drive."""
+
+    max_total_cost: int
+    """The largest sum of all costs at which the solver still tells apart totals that differ by 1."""
+
+    def open_solver(self, width: int) -> IncrementalSolver:
+        """A one-thread solver with `width` columns, one or more, and its gaps at zero."""

@@ -1,0 +1,112 @@
+"""The structure behind a set of optima, and the walks that need no more than it.
+
+A diagram is a sequence of nodes, children before parents and the root last. A node is a choice
+between branches. A branch takes its own columns and one member of each child. So a plain list is
+one node whose branches have no children.
+
+A sound diagram's branches share no member, and the parts of a branch share no column. These
+functions assume so; the verifier proves it.
+"""
+
+from collections.abc import Iterable, Sequence
+from math import prod
+
+from ..model import Placement
+
+Branch = tuple[tuple[int, ...], tuple[int, ...]]
+"""(columns, indices of child nodes)"""
+Node = tuple[Branch, ...]
+Diagram = Sequence[Node]
+
+
+def count_members(diagram: Diagram) -> list[int]:
+    """How many members each node has."""
+    counts: list[int] = []
+    count_of = counts.__getitem__
+    for node in diagram:
+        counts.append(sum([prod(map(count_of, children)) for _, children in node]))
+    return counts
+
+
+def member_at(diagram: Diagram, counts: Sequence[int], index: int) -> Placement:
+    """Members are ordered by branch, then like an odometer whose last child turns fastest."""
+    chosen: list[int] = []
+    pending = [(len(diagram) - 1, index)]
+    while pending:
+        node, rank = pending.pop()
+        for columns, children in diagram[node]:
+            size = prod([counts[child] for child in children])
+            if rank < size:
+                chosen.extend(columns)
+                for child in reversed(children):
+                    rank, digit = divmod(rank, counts[child])
+                    pending.append((child, digit))
+                break
+            rank -= size
+    return tuple(sorted(chosen))
+
+
+def weight_range(diagram: Diagram, weights: Sequence[int]) -> tuple[int, int]:
+    """The least and the greatest total weight of a member. Every node must have one."""
+    least: list[int] = []
+    most: list[int] = []
+    for node in diagram:
+        own = [(sum([weights[column] for column in columns]), children) for columns, children in node]
+        least.append(min([base + sum([least[child] for child in children]) for base, children in own]))
+        most.append(max([base + sum([most[child] for child in children]) for base, children in own]))
+    return least[-1], most[-1]
+
+
+def lightest_member(diagram: Diagram, weights: Sequence[int]) -> Placement:
+    """A member of least total weight. Every node must have one."""
+    least: list[int] = []
+    picks: list[Branch] = []
+    for node in diagram:
+        totals = [
+            sum([weights[column] for column in columns]) + sum([least[child] for child in children])
+            for columns, children in node
+        ]
+        least.append(min(totals))
+        picks.append(node[totals.index(least[-1])])
+    chosen: list[int] = []
+    pending = [len(diagram) - 1]
+    while pending:
+        columns, children = picks[pending.pop()]
+        chosen.extend(columns)
+        pending.extend(children)
+    return tuple(sorted(chosen))
+
+
+def used_columns(diagram: Diagram) -> set[int]:
+    return {column for node in diagram for columns, _ in node for column in columns}
+
+
+def below(diagram: Diagram, root: Node) -> tuple[Node, ...]:
+    """The diagram of `root`, whose children lie in `diagram`, without the nodes that it cannot reach."""
+    reached: set[int] = set()
+    pending = [root]
+    while pending:
+        for _, children in pending.pop():
+            for child in children:
+                if child not in reached:
+                    reached.add(child)
+                    pending.append(diagram[child])
+    order = sorted(reached)
+    renumber = {old: new for new, old in enumerate(order)}.__getitem__
+    kept: Iterable[Node] = (*(diagram[old] for old in order), root)
+    return tuple([tuple([(own, tuple(map(renumber, children))) for own, children in node]) for node in kept])
+
+
+def factorise(diagram: Diagram) -> tuple[list[int], list[tuple[Node, ...]]]:
+    """The columns that stand above every choice, and the diagram of each independent choice."""
+    common: list[int] = []
+    factors = []
+    pending = [len(diagram) - 1]
+    while pending:
+        node = diagram[pending.pop()]
+        if len(node) == 1:
+            common.extend(node[0][0])
+            pending.extend(reversed(node[0][1]))
+        else:
+            factors.append(below(diagram, node))
+    return common, factors
