@@ -105,11 +105,22 @@ class IncrementalSolver(Protocol):
 
 
 @runtime_checkable
+class Interruptible(Protocol):
+    """An incremental solver that can be stopped mid-solve, for Ctrl-C and the memory limit."""
+
+    def interrupt(self) -> None:
+        """Ask the running `solve` to return soon. Called from another thread, perhaps repeatedly."""
+
+
+@runtime_checkable
 class IncrementalBackend(Backend, Protocol):
     """A backend that the no-good loop and the verifier can drive."""
 
     max_total_cost: int
     """The largest sum of all costs at which the solver still tells apart totals that differ by 1."""
+
+    known_per_solve: int | None
+    """How many known optima to cut off in one solve, when proving that there is no other. None: all."""
 
     def open_solver(self, width: int) -> IncrementalSolver:
         """A one-thread solver with `width` columns, one or more, and its gaps at zero."""

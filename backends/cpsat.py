@@ -1,0 +1,95 @@
+"""OR-Tools CP-SAT with no-good cuts."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from math import inf
+
+from pqm.contract import Answer, BackendInfo, LinearRow, Verdict
+from pqm.nogood import NoGoodBackend
+from pqm.program import chosen_columns
+
+from .packages import absent, versions
+
+_NO_UPPER_BOUND = 2**63 - 1
+
+_VERDICTS = {
+    "OPTIMAL": Verdict.OPTIMAL,
+    "INFEASIBLE": Verdict.INFEASIBLE,
+    # CP-SAT gives these two when a limit stops it, with and without a solution.
+    "FEASIBLE": Verdict.LIMIT,
+    "UNKNOWN": Verdict.LIMIT,
+}
+
+
+class CpSatSolver:
+    def __init__(self, width: int) -> None:
+        from ortools.sat.python import cp_model
+
+        self.model, self.solver = cp_model.CpModel(), cp_model.CpSolver()
+        self._variables = [self.model.new_bool_var("") for _ in range(width)]
+        self._weighted_sum = cp_model.LinearExpr.weighted_sum
+        self._vacant_rows: list[int] = []
+        parameters = self.solver.parameters
+        parameters.num_workers = 1
+        parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
+        # At the default level a lone worker leaves clauses out of its LP, and cannot bound a cover.
+        parameters.linearization_level = 2
+        # Its own handler would swallow Ctrl-C, and leave Python's switched off afterwards.
+        parameters.catch_sigint_signal = False
+
+    def add_row(self, row: LinearRow) -> int:
+        constraints = self.model.proto.constraints
+        if not self._vacant_rows:
+            self._vacant_rows.append(len(constraints))
+            constraints.add()
+        handle = self._vacant_rows.pop()
+        linear = constraints[handle].linear
+        linear.vars.extend(row.columns)
+        linear.coeffs.extend(row.coefficients)
+        linear.domain.extend((row.at_least, _NO_UPPER_BOUND))
+        return handle
+
+    def remove_row(self, handle: int) -> None:
+        # A constraint cannot be deleted, so it is emptied and its place used again.
+        self.model.proto.constraints[handle].clear_linear()
+        self._vacant_rows.append(handle)
+
+    def fix(self, column: int, value: bool | None) -> None:
+        domain = self.model.proto.variables[column].domain
+        domain[0], domain[1] = (0, 1) if value is None else (int(value),) * 2
+
+    def set_objective(self, costs: Sequence[int] | None) -> None:
+        self.model.clear_objective()
+        if costs is not None:
+            self.model.minimize(self._weighted_sum(self._variables, costs))
+
+    def solve(self, seconds: float | None, callback: object = None) -> Answer:
+        self.solver.parameters.max_time_in_seconds = inf if seconds is None else seconds
+        status = self.solver.solve(self.model, callback).name
+        solved = status in ("OPTIMAL", "FEASIBLE")
+        placement = chosen_columns(self.solver.response_proto.solution) if solved else None
+        return Answer(_VERDICTS.get(status, Verdict.UNKNOWN), placement, status)
+
+    def interrupt(self) -> None:
+        self.solver.stop_search()
+
+
+class CpSat(NoGoodBackend):
+    # It works in 64-bit integers, but measures its gap in doubles.
+    max_total_cost = 10**15
+    known_per_solve = None
+
+    def describe(self) -> BackendInfo:
+        return BackendInfo(
+            solvers=frozenset({"cp-sat"}),
+            summary="OR-Tools CP-SAT, with no-good cuts",
+            version=versions("ortools"),
+            licence="Apache-2.0",
+            missing=absent("ortools"),
+        )
+
+    def load(self) -> None:
+        import_module("ortools.sat.python.cp_model")
+
+    def open_solver(self, width: int) -> CpSatSolver:
+        return CpSatSolver(width)

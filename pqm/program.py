@@ -1,0 +1,133 @@
+"""A 0/1 program kept in plain integers, and a solver whose answers are held to it."""
+
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+from .contract import Answer, IncrementalSolver, Interruptible, LinearRow, Verdict
+from .errors import LimitReached, SolverFailure
+from .model import Placement
+from .search import Search
+from .watchdog import run_watched
+
+
+def chosen_columns(values: Iterable[float]) -> Placement:
+    """Round a solver's values, given in column order."""
+    return tuple([column for column, value in enumerate(values) if value > 0.5])
+
+
+class RecordedProgram:
+    """All of `IncrementalSolver` but `solve`: enough for an adapter that builds its model at each solve."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.rows: dict[int, LinearRow] = {}
+        self.fixed: dict[int, bool] = {}
+        self.costs: Sequence[int] | None = None
+        self._handles = count()
+
+    def add_row(self, row: LinearRow) -> int:
+        handle = next(self._handles)
+        self.rows[handle] = row
+        return handle
+
+    def remove_row(self, handle: int) -> None:
+        del self.rows[handle]
+
+    def fix(self, column: int, value: bool | None) -> None:
+        if value is None:
+            self.fixed.pop(column, None)
+        else:
+            self.fixed[column] = value
+
+    def set_objective(self, costs: Sequence[int] | None) -> None:
+        self.costs = costs
+
+    def bounds(self, column: int) -> tuple[int, int]:
+        return int(self.fixed.get(column, False)), int(self.fixed.get(column, True))
+
+    def violation(self, placement: Placement) -> str | None:
+        """Why `placement` is not a solution; None if it is one."""
+        chosen = set(placement)
+        if list(placement) != sorted(chosen) or not all(0 <= column < self.width for column in chosen):
+            return "is not an increasing list of the program's columns"
+        if any((column in chosen) != value for column, value in self.fixed.items()):
+            return "ignores a fixed column"
+        for columns, weights, at_least in self.rows.values():
+            if (
+                sum([weight for column, weight in zip(columns, weights, strict=True) if column in chosen])
+                < at_least
+            ):
+                return "breaks a row, a cut or the cap on cost"
+        return None
+
+
+class CheckedSolver(RecordedProgram):
+    """Passes each change on to a solver, and believes no solution that the record refutes.
+
+    It also takes rows with no column, which solvers refuse. With no column at all it needs no solver.
+    """
+
+    def __init__(self, width: int, solver: IncrementalSolver | None, search: Search) -> None:
+        super().__init__(width)
+        self._solver, self._search = solver, search
+        self._solver_handles: dict[int, int] = {}
+        self._impossible_rows: set[int] = set()
+
+    def add_row(self, row: LinearRow) -> int:
+        handle = super().add_row(row)
+        if self._solver and row.columns:
+            self._solver_handles[handle] = self._solver.add_row(row)
+        elif row.at_least > 0:
+            self._impossible_rows.add(handle)
+        return handle
+
+    def remove_row(self, handle: int) -> None:
+        super().remove_row(handle)
+        self._impossible_rows.discard(handle)
+        if self._solver and handle in self._solver_handles:
+            self._solver.remove_row(self._solver_handles.pop(handle))
+
+    def fix(self, column: int, value: bool | None) -> None:
+        if self._solver and self.fixed.get(column) != value:
+            self._solver.fix(column, value)
+        super().fix(column, value)
+
+    def set_objective(self, costs: Sequence[int] | None) -> None:
+        if self._solver and costs != self.costs:
+            self._solver.set_objective(costs)
+        super().set_objective(costs)
+
+    def proven_solution(self) -> Placement | None:
+        """An optimal solution, or None on a proof that there is none. Anything else raises."""
+        seconds = self._search.seconds_left()
+        if self._impossible_rows:
+            return None
+        if self._solver is None:
+            return ()
+        self._search.work["solver calls"] += 1
+        verdict, placement, detail = self._ask(self._solver, seconds)
+        if verdict is Verdict.INFEASIBLE:
+            return None
+        if verdict is Verdict.LIMIT:
+            raise LimitReached(f"the solver stopped early: {detail}" if seconds is None else "time limit")
+        if verdict is not Verdict.OPTIMAL or placement is None:
+            self._search.check()
+            raise SolverFailure(f"the solver ended without a proof: {detail or 'no status'}")
+        if fault := self.violation(placement):
+            raise SolverFailure(f"the solver returned a solution that {fault}")
+        return placement
+
+    def _ask(self, solver: IncrementalSolver, seconds: float | None) -> Answer:
+        def solve() -> Answer:
+            answer = solver.solve(seconds)
+            if answer.verdict is Verdict.LIMIT and answer.placement is not None:
+                self._keep_incumbent(answer.placement)
+            return answer
+
+        if isinstance(solver, Interruptible):
+            return run_watched(solve, solver.interrupt, self._search.check)
+        return solve()
+
+    def _keep_incumbent(self, placement: Placement) -> None:
+        if self.costs is not None and not self.violation(placement):
+            self._search.report_cover(placement)
