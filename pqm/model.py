@@ -177,8 +177,9 @@ class CoverModel:
 
     def unmeetable_rows(self) -> list[int]:
         """Rows that fall short even with every allowed column: the only way to be infeasible."""
+        barred = self.fixed_out
         return [
             index
             for index, (row, demand) in enumerate(zip(self.rows, self.demands, strict=True))
-            if len(row) - len(self.fixed_out.intersection(row)) < demand
+            if len(row) - (len(barred.intersection(row)) if barred else 0) < demand
         ]

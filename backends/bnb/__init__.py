@@ -1,1 +1,36 @@
-"""The in-house engine."""
+"""The in-house engine. docs/engine.md explains it."""
+
+from importlib import import_module
+from importlib.metadata import version
+
+from pqm.contract import BackendInfo, Status
+from pqm.model import CoverModel
+from pqm.search import Search
+
+from .techniques import OPTIONS, techniques_without
+
+
+class Bnb:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def describe(self) -> BackendInfo:
+        return BackendInfo(
+            solvers=frozenset({"bnb"}),
+            summary="The production branch and bound: every optimum, as a compact set",
+            version=version("pqm"),
+            licence="as pqm",
+            in_house=True,
+            options=OPTIONS,
+        )
+
+    def load(self) -> None:
+        for module in (".branch_and_cut", ".driver"):
+            import_module(module, __name__)
+
+    def solve(self, model: CoverModel, search: Search) -> Status:
+        from .branch_and_cut import BranchAndCut
+        from .driver import solve_model
+
+        use = techniques_without(search.options.get("off", ""))
+        return solve_model(model, search, use, lambda part: BranchAndCut(part, search, use))

@@ -46,6 +46,16 @@ def member_at(diagram: Diagram, counts: Sequence[int], index: int) -> Placement:
     return tuple(sorted(chosen))
 
 
+def first_member(diagram: Diagram, node: int) -> list[int]:
+    chosen: list[int] = []
+    pending = [node]
+    while pending:
+        columns, children = diagram[pending.pop()][0]
+        chosen.extend(columns)
+        pending.extend(children)
+    return chosen
+
+
 def weight_range(diagram: Diagram, weights: Sequence[int]) -> tuple[int, int]:
     """The least and the greatest total weight of a member. Every node must have one."""
     least: list[int] = []
