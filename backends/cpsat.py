@@ -8,7 +8,7 @@ from pqm.contract import Answer, BackendInfo, LinearRow, Verdict
 from pqm.nogood import NoGoodBackend
 from pqm.program import chosen_columns
 
-from .packages import absent, versions
+from .packages import package_info
 
 _NO_UPPER_BOUND = 2**63 - 1
 
@@ -80,13 +80,7 @@ class CpSat(NoGoodBackend):
     known_per_solve = None
 
     def describe(self) -> BackendInfo:
-        return BackendInfo(
-            solvers=frozenset({"cp-sat"}),
-            summary="OR-Tools CP-SAT, with no-good cuts",
-            version=versions("ortools"),
-            licence="Apache-2.0",
-            missing=absent("ortools"),
-        )
+        return package_info("ortools", "cp-sat", "OR-Tools CP-SAT, with no-good cuts", "Apache-2.0")
 
     def load(self) -> None:
         import_module("ortools.sat.python.cp_model")

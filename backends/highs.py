@@ -14,7 +14,7 @@ from pqm.errors import SolverFailure
 from pqm.nogood import NoGoodBackend
 from pqm.program import chosen_columns
 
-from .packages import absent, versions
+from .packages import package_info
 
 MAX_TOTAL_COST = 10**8
 
@@ -96,13 +96,7 @@ class Highs(NoGoodBackend):
     max_total_cost = MAX_TOTAL_COST
 
     def describe(self) -> BackendInfo:
-        return BackendInfo(
-            solvers=frozenset({"highs"}),
-            summary="HiGHS through highspy, with no-good cuts",
-            version=versions("highspy"),
-            licence="MIT",
-            missing=absent("highspy"),
-        )
+        return package_info("highspy", "highs", "HiGHS through highspy, with no-good cuts", "MIT")
 
     def load(self) -> None:
         import_module("highspy")

@@ -35,7 +35,7 @@ class CoverProgram:
     """
 
     def __init__(self, backend: IncrementalBackend, model: CoverModel, search: Search) -> None:
-        self._backend, self._model, self._search = backend, model, search
+        self._backend, self._model, self.search = backend, model, search
         self._costs, self._divisor = reduced_costs(model, backend.max_total_cost)
         self._cap: float = inf
         self._cap_row: int | None = None
@@ -79,7 +79,7 @@ class CoverProgram:
         barred = outer.keys() - required
         inside = [p for p in dict.fromkeys(known) if required.issubset(p) and barred.isdisjoint(p)]
         cheapest = min((cost for c, cost in enumerate(self._model.costs) if c not in outer), default=inf)
-        splitting = self._search.cuts is Cuts.SPLIT
+        splitting = self.search.cuts is Cuts.SPLIT
         capacity = (group_size or self._backend.known_per_solve or inf) if splitting else inf
         found = 0
         cuts: dict[Placement, int] = {}
@@ -88,7 +88,7 @@ class CoverProgram:
             while subspaces:
                 fixings, held = subspaces.pop()
                 if len(held) > capacity:
-                    self._search.check()
+                    self.search.check()
                     subspaces.extend(_halves(fixings, held))
                     continue
                 self._set_fixings(fixings)
@@ -104,6 +104,14 @@ class CoverProgram:
             pass
         self._set_fixings(outer)
         self._set_cuts(cuts, [], cheapest)
+
+    def report(self, placement: Placement) -> None:
+        """Report one more optimum, unless its cost shows that the solver has erred."""
+        if self._model.scaled_cost(placement) != self.search.optimum:
+            raise SolverFailure(
+                "the solver returned a cover whose cost is not the one that it called optimal"
+            )
+        self.search.report_found(placement)
 
     def _set_fixings(self, fixings: Mapping[int, bool]) -> None:
         for column in sorted({column for column, _ in fixings.items() ^ self.solver.fixed.items()}):
@@ -134,30 +142,11 @@ def _halves(
         yield {**fixings, column: value}, [placement for placement in held if (column in placement) == value]
 
 
-def first_optimum(program: CoverProgram, model: CoverModel, search: Search) -> Placement | None:
-    """Prove and report the optimal cost. None if the model is infeasible."""
-    search.report_built()
-    placement = program.optimise()
-    if placement is not None:
-        search.report_cover(placement)
-        search.report_optimum(model.scaled_cost(placement))
-    elif not model.unmeetable_rows():
-        raise SolverFailure("the solver called a feasible model infeasible")
-    return placement
-
-
-def report_checked(model: CoverModel, search: Search, placement: Placement) -> None:
-    """Report one more optimum, unless its cost shows that the solver has erred."""
-    if model.scaled_cost(placement) != search.optimum:
-        raise SolverFailure("the solver returned a cover whose cost is not the one that it called optimal")
-    search.report_found(placement)
-
-
 class NoGoodBackend(ABC):
     """A backend made from an incremental solver: a subclass describes, loads and opens it."""
 
-    max_total_cost = 10**4
-    """Safe at the loosest common tolerance, 1e-5. Raise it only as far as the solver was measured."""
+    max_total_cost = 5000
+    """Safe at the usual gap, 1e-4, and tolerance, 1e-5. Raise it only as far as was measured."""
 
     known_per_solve: int | None = CUTS_PER_SUBSPACE
 
@@ -175,12 +164,22 @@ class NoGoodBackend(ABC):
 
     def solve(self, model: CoverModel, search: Search) -> Status:
         program = CoverProgram(self, model, search)
-        first = first_optimum(program, model, search)
+        search.report_built()
+        first = program.optimise()
         if first is None:
+            if not model.unmeetable_rows():
+                raise SolverFailure("the solver called a feasible model infeasible")
             return Status.INFEASIBLE
-        search.report_found(first)
-        if search.goal is not Goal.ONE:
+        search.report_cover(first)
+        search.report_optimum(model.scaled_cost(first))
+        if search.goal is Goal.ONE or not model.columns:
+            search.report_found(first)
+        else:
             program.cap_cost(search.optimum)
-            for placement in program.others([first]):
-                report_checked(model, search, placement)
+            self.find_all(program, first)
         return Status.COMPLETE
+
+    def find_all(self, program: CoverProgram, first: Placement) -> None:
+        """Report every optimum of a capped program. A solver that can enumerate overrides this."""
+        for placement in chain([first], program.others([first])):
+            program.report(placement)

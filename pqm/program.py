@@ -15,6 +15,13 @@ def chosen_columns(values: Iterable[float]) -> Placement:
     return tuple([column for column, value in enumerate(values) if value > 0.5])
 
 
+def unproven(answer: Answer, seconds: float | None) -> Exception:
+    """What to raise for a solve that was given `seconds` and ended without the proof that was wanted."""
+    if answer.verdict is Verdict.LIMIT:
+        return LimitReached(f"the solver stopped early: {answer.detail}" if seconds is None else "time limit")
+    return SolverFailure(f"the solver ended without a proof: {answer.detail or 'no status'}")
+
+
 class RecordedProgram:
     """All of `IncrementalSolver` but `solve`: enough for an adapter that builds its model at each solve."""
 
@@ -41,6 +48,14 @@ class RecordedProgram:
 
     def set_objective(self, costs: Sequence[int] | None) -> None:
         self.costs = costs
+
+    def copy_to(self, solver: IncrementalSolver) -> None:
+        """Load the rows and fixings into a fresh solver."""
+        for row in self.rows.values():
+            if row.columns:
+                solver.add_row(row)
+        for column, value in self.fixed.items():
+            solver.fix(column, value)
 
     def bounds(self, column: int) -> tuple[int, int]:
         return int(self.fixed.get(column, False)), int(self.fixed.get(column, True))
@@ -105,14 +120,16 @@ class CheckedSolver(RecordedProgram):
         if self._solver is None:
             return ()
         self._search.work["solver calls"] += 1
-        verdict, placement, detail = self._ask(self._solver, seconds)
-        if verdict is Verdict.INFEASIBLE:
+        answer = self._ask(self._solver, seconds)
+        # Some layers say "optimal" or "infeasible" when time ran out, so a late answer proves nothing.
+        self._search.check()
+        if answer.verdict is Verdict.INFEASIBLE:
             return None
-        if verdict is Verdict.LIMIT:
-            raise LimitReached(f"the solver stopped early: {detail}" if seconds is None else "time limit")
-        if verdict is not Verdict.OPTIMAL or placement is None:
-            self._search.check()
-            raise SolverFailure(f"the solver ended without a proof: {detail or 'no status'}")
+        if answer.verdict is not Verdict.OPTIMAL or answer.placement is None:
+            raise unproven(answer, seconds)
+        return self.checked(answer.placement)
+
+    def checked(self, placement: Placement) -> Placement:
         if fault := self.violation(placement):
             raise SolverFailure(f"the solver returned a solution that {fault}")
         return placement

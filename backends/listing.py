@@ -1,0 +1,41 @@
+"""Gathering optima from a solver that enumerates by itself and calls back with each."""
+
+from collections.abc import Callable
+
+from pqm.contract import Answer, Verdict
+from pqm.errors import SolverFailure
+from pqm.model import Placement
+from pqm.nogood import CoverProgram
+from pqm.program import unproven
+from pqm.watchdog import run_watched
+
+
+class Listing:
+    def __init__(self, program: CoverProgram, stop: Callable[[], None]) -> None:
+        self.seen: set[Placement] = set()
+        self._program, self._search, self._stop = program, program.search, stop
+        self._error: Exception | None = None
+
+    def offer(self, placement: Placement) -> None:
+        """Check and report a solution. It never raises, for it is called from native code."""
+        try:
+            if placement in self.seen:
+                self._search.work["repeats dropped"] += 1
+            elif self._error is None:
+                self._program.report(self._program.solver.checked(placement))
+                self.seen.add(placement)
+        except Exception as error:
+            self._error = error
+            self._stop()
+
+    def run(self, enumerate_all: Callable[[float | None], Answer], first: Placement) -> None:
+        """Return only if the solver exhausts its search in the seconds left, and meets `first`."""
+        seconds = self._search.seconds_left()
+        self._search.work["solver calls"] += 1
+        answer = run_watched(lambda: enumerate_all(seconds), self._stop, self._search.check)
+        if self._error:
+            raise self._error
+        if answer.verdict is not Verdict.OPTIMAL:
+            raise unproven(answer, seconds)
+        if first not in self.seen:
+            raise SolverFailure("the solver's enumeration lacks the optimum that it found first")

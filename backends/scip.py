@@ -1,0 +1,118 @@
+"""SCIP's counter, at the fixed optimal cost. It gives a count and no list."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from pqm.contract import Answer, BackendInfo, Verdict
+from pqm.errors import SolverFailure
+from pqm.model import Placement
+from pqm.nogood import CoverProgram, NoGoodBackend
+from pqm.program import RecordedProgram, chosen_columns, unproven
+from pqm.watchdog import run_watched
+
+from .packages import package_info
+
+_PARAMETERS = {
+    "limits/gap": 0.0,
+    "limits/absgap": 0.0,
+    "lp/threads": 1,
+    # The tolerance is relative: at the default, 1e-6, a cap of ten million lets ten more through.
+    "numerics/feastol": 1e-9,
+    # Its own handler writes to standard output.
+    "misc/catchctrlc": False,
+}
+
+_COUNTING_PARAMETERS = {
+    # Each of these discards solutions that are no better than one that it keeps.
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    # Counting whole subtrees at once can overflow the 64-bit counter.
+    "constraints/countsols/sparsetest": False,
+}
+
+_VERDICTS = {
+    "optimal": Verdict.OPTIMAL,
+    "infeasible": Verdict.INFEASIBLE,
+    "timelimit": Verdict.LIMIT,
+    "userinterrupt": Verdict.LIMIT,
+}
+
+
+class ScipSolver(RecordedProgram):
+    _stopping = False
+
+    def solve(self, seconds: float | None) -> Answer:
+        scip, variables = self._build(seconds)
+        scip.optimizeNogil()
+        placement = chosen_columns(map(scip.getVal, variables)) if scip.getNSols() else None
+        return _finish(scip, placement)
+
+    def count(self, seconds: float | None) -> tuple[Answer, int]:
+        scip, _ = self._build(seconds)
+        scip.setParamsCountsols()
+        scip.setParams(_COUNTING_PARAMETERS)
+        scip.count()
+        counted = scip.getNCountedSols()
+        return _finish(scip, None), counted
+
+    def interrupt(self) -> None:
+        self._stopping = True
+
+    def _build(self, seconds: float | None) -> tuple[Any, list[Any]]:
+        from pyscipopt import SCIP_EVENTTYPE, Model, quicksum
+
+        scip = Model()
+        scip.hideOutput()
+        scip.setParams({**_PARAMETERS, "limits/time": min(seconds or 1e20, 1e20)})
+        variables = []
+        for column, cost in enumerate(self.costs or [0] * self.width):
+            low, high = self.bounds(column)
+            variables.append(scip.addVar(vtype="B", lb=low, ub=high, obj=cost))
+        for columns, weights, at_least in self.rows.values():
+            terms = zip(columns, weights, strict=True)
+            scip.addCons(quicksum(weight * variables[column] for column, weight in terms) >= at_least)
+
+        # The counter holds Python's lock; this handler is also what lets the main thread hear Ctrl-C.
+        def poll(model: Any, _event: Any) -> None:
+            if self._stopping:
+                model.interruptSolve()
+
+        events = SCIP_EVENTTYPE.PRESOLVEROUND, SCIP_EVENTTYPE.NODEFOCUSED, SCIP_EVENTTYPE.LPEVENT
+        scip.attachEventHandlerCallback(poll, events)
+        return scip, variables
+
+
+def _finish(scip: Any, placement: Placement | None) -> Answer:
+    status = scip.getStatus()
+    # The handler and the model refer to each other, so the memory would otherwise wait for the collector.
+    scip.freeProb()
+    return Answer(_VERDICTS.get(status, Verdict.UNKNOWN), placement, status)
+
+
+class Scip(NoGoodBackend):
+    max_total_cost = 10**8
+
+    def describe(self) -> BackendInfo:
+        info = package_info("pyscipopt", "scip", "SCIP's counter: a count, no list", "Apache-2.0", extra=True)
+        return replace(info, counts_only=True)
+
+    def load(self) -> None:
+        import_module("pyscipopt")
+
+    def open_solver(self, width: int) -> ScipSolver:
+        return ScipSolver(width)
+
+    def find_all(self, program: CoverProgram, first: Placement) -> None:
+        scip, search = self.open_solver(program.solver.width), program.search
+        program.solver.copy_to(scip)
+        seconds = search.seconds_left()
+        search.work["solver calls"] += 1
+        answer, count = run_watched(lambda: scip.count(seconds), scip.interrupt, search.check)
+        # The counter rejects each solution once it is counted, so a finished search ends as infeasible.
+        if answer.verdict is not Verdict.INFEASIBLE:
+            raise unproven(answer, seconds)
+        if count < 1:
+            raise SolverFailure("SCIP counted no solution at the cost that it called optimal")
+        search.count = count
