@@ -22,10 +22,13 @@ def build_model(
     require: Buses = (),
     forbid: Buses = (),
     existing: Buses = (),
+    bus_column: str | int | None = None,
+    cost_column: str | int | None = None,
 ) -> CoverModel:
     """Compile a network, or a plain covering problem from `load`, and its options into a model.
 
     `costs` is "unit", "degree", the path of a cost table, or a mapping from bus to cost.
+    The columns of a cost table are given by title, or by number from 1.
     Requirements that nothing can meet raise `InputError`.
     """
     if redundancy < 1:
@@ -57,7 +60,8 @@ def build_model(
         required |= network.fixed_in
         forbidden |= network.fixed_out
 
-    prices = _prices(network, lookup, costs, installed)
+    columns = [None if column is None else str(column) for column in (bus_column, cost_column)]
+    prices = _prices(network, lookup, costs, columns, installed)
     model = CoverModel.build(
         lookup.labels,
         rows,
@@ -95,13 +99,19 @@ def _outage_rows(network: Network) -> Iterable[tuple[str, tuple[int, ...]]]:
 
 
 def _find_buses(lookup: BusLookup, buses: Buses, place: str) -> set[int]:
-    listed = [buses] if isinstance(buses, str) else buses
+    listed = [buses] if isinstance(buses, str | int) else buses
     return {lookup.find(str(bus), place) for bus in listed}
 
 
 def _prices(
-    network: Network | CoverModel, lookup: BusLookup, costs: Costs | None, installed: set[int]
+    network: Network | CoverModel,
+    lookup: BusLookup,
+    costs: Costs | None,
+    columns: Sequence[str | None],
+    installed: set[int],
 ) -> Sequence[CostLike]:
+    if any(columns) and (costs in (None, "unit", "degree") or isinstance(costs, Mapping)):
+        raise InputError("--bus-column and --cost-column need --costs FILE")
     if costs is None and isinstance(network, CoverModel):
         return [network.unscale(cost) for cost in network.costs]
     if costs is None or costs == "unit":
@@ -113,11 +123,13 @@ def _prices(
     if isinstance(costs, Mapping):
         source, given = "costs", {}
         for label, cost in costs.items():
+            if lookup.is_isolated(str(label)):
+                continue
             bus, price = lookup.find(str(label), source), exact_cost(cost, f"costs: bus {label}")
             if given.setdefault(bus, price) != price:
                 raise InputError(f"costs: bus {lookup.labels[bus]} has two different costs")
     else:
-        source, given = str(costs), read_costs(costs, lookup)
+        source, given = str(costs), read_costs(costs, lookup, bus_column=columns[0], cost_column=columns[1])
     if lacking := [
         label for bus, label in enumerate(lookup.labels) if bus not in given and bus not in installed
     ]:

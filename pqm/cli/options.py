@@ -15,6 +15,7 @@ from ..formulation import build_model
 from ..model import CoverModel
 from ..network import Network
 from ..readers import load
+from ..readers.formats import Format
 from ..search import Settings
 
 NETWORK_HELP = "ieee14, ieee30, ieee57, ieee118, ieee300, matpower:CASE, or a file."
@@ -30,6 +31,10 @@ BackendOptions = Annotated[
 
 def _buses_option(text: str) -> Any:
     return Option(metavar="BUSES", help=f"{text} Comma-separated.")
+
+
+def _column_option(text: str) -> Any:
+    return Option(metavar="COLUMN", help=f"{text} A title, or a number from 1.")
 
 
 @dataclass(frozen=True)
@@ -50,10 +55,24 @@ class ModelOptions:
     require: Annotated[list[str] | None, _buses_option("Buses that must have a monitor, at its cost.")] = None
     forbid: Annotated[list[str] | None, _buses_option("Buses that cannot have a monitor.")] = None
     existing: Annotated[list[str] | None, _buses_option("Buses that have a monitor already, free.")] = None
+    format: Annotated[
+        Format | None, Option(help="The network file's format. Default: told from the file.")
+    ] = None
+    from_column: Annotated[str | None, _column_option("Line table: the bus at one end.")] = None
+    to_column: Annotated[str | None, _column_option("Line table: the bus at the other end.")] = None
+    status_column: Annotated[str | None, _column_option("Line table: whether in service, or 'none'.")] = None
+    bus_column: Annotated[str | None, _column_option("Cost table: the bus.")] = None
+    cost_column: Annotated[str | None, _column_option("Cost table: the cost.")] = None
 
     def read(self, source: str) -> tuple[Network | CoverModel, CoverModel]:
         """What `source` holds, and its model."""
-        network = load(source)
+        network = load(
+            source,
+            format=self.format,
+            from_column=self.from_column,
+            to_column=self.to_column,
+            status_column=self.status_column,
+        )
         model = build_model(
             network,
             costs=self.costs,
@@ -62,6 +81,8 @@ class ModelOptions:
             require=_split_buses(self.require),
             forbid=_split_buses(self.forbid),
             existing=_split_buses(self.existing),
+            bus_column=self.bus_column,
+            cost_column=self.cost_column,
         )
         return network, model
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..network import Network
 from . import limits
+from .groups import Groups
 
 Place = int | str
 """A line number, or words such as "branch row 3"."""
@@ -33,7 +34,7 @@ class Assembly:
         self._names: dict[str, str] = {}
         self._circuits: list[tuple[int, int]] = []
         self._terminals: list[int] = []
-        self._joined_to: dict[int, int] = {}
+        self._switched = Groups[int]()
         self._left_out: Counter[str] = Counter()
 
     def bus(self, label: str, place: Place, *, name: str = "", live: bool = True) -> None:
@@ -65,9 +66,7 @@ class Assembly:
         elif first is None or second is None:
             self.leave_out("switches at isolated buses")
         else:
-            kept, merged = sorted((self._root(first), self._root(second)))
-            if kept != merged:
-                self._joined_to[merged] = kept
+            self._switched.join(first, second)
 
     def three_winding(self, buses: Sequence[str], closed: Sequence[bool], place: Place) -> None:
         found = [self._find(bus, place) for bus in buses]
@@ -87,9 +86,9 @@ class Assembly:
     def network(self) -> Network:
         if not self._index:
             raise InputError(f"{self.name}: there is no bus in service")
-        labels = list(self._index)
-        kept = {bus: at for at, bus in enumerate(b for b in range(len(labels)) if b not in self._joined_to)}
-        position = [kept[self._root(bus)] for bus in range(len(labels))]
+        labels, merged = list(self._index), self._switched.parents
+        kept = {bus: at for at, bus in enumerate(bus for bus in range(len(labels)) if bus not in merged)}
+        position = [kept[self._switched.root(bus) if bus in merged else bus] for bus in range(len(labels))]
         ends = ((position[one], position[other]) for one, other in self._circuits)
         circuits = tuple(pair for pair in ends if pair[0] != pair[1])
         self.leave_out("branches from a bus to itself", len(self._circuits) - len(circuits))
@@ -99,7 +98,7 @@ class Assembly:
             circuits=circuits,
             bus_names=self._names,
             terminals=tuple(position[bus] for bus in self._terminals),
-            aliases={labels[bus]: labels[self._root(bus)] for bus in sorted(self._joined_to)},
+            aliases={labels[bus]: labels[self._switched.root(bus)] for bus in sorted(merged)},
             left_out=dict(self._left_out),
             isolated=frozenset(self._isolated),
         )
@@ -110,9 +109,3 @@ class Assembly:
         if index is None and label not in self._isolated:
             raise fault(self.name, place, f"bus {label:.40} is not in the bus data")
         return index
-
-    def _root(self, bus: int) -> int:
-        while (parent := self._joined_to.get(bus)) is not None:
-            # Skipping a generation keeps long chains of switches from costing quadratic time.
-            self._joined_to[bus] = bus = self._joined_to.get(parent, parent)
-        return bus

@@ -46,7 +46,8 @@ class BusLookup:
         for spellings in ((text,), (whole_number(text), ungrouped(text))):
             if found := {self._index[label] for label in spellings if label in self._index}:
                 return sorted(found)
-        if self.is_isolated(text):
+        # Some files name buses with other numbers; a mistyped label must not find one of those.
+        if text.isdecimal() or self.is_isolated(text):
             return []
         return sorted(self._by_name.get(text) or self._by_folded_text.get(folded(text), ()))
 

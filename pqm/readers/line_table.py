@@ -155,7 +155,8 @@ def _untitled_ends(table: Table, header: TableRow | None, body: Sequence[TableRo
         if header or not any(is_number(cell) and whole_number(cell) is None for cell in cells):
             raise table.fault(
                 header or body[0],
-                f"cannot tell which of {len(used)} columns hold the buses; title them from and to, or use {_END_FLAGS}",
+                f"cannot tell which of {len(used)} columns hold the buses; "
+                f"title them from and to, or use {_END_FLAGS}",
             )
     if header is None and len(rows) > 2:
         others = {row.cell(at) for row in rows[1:] for at in used[:2]}

@@ -2,6 +2,7 @@
 
 import difflib
 import importlib.util
+import os
 from pathlib import Path
 
 from ..errors import InputError
@@ -10,8 +11,15 @@ BUILT_IN = ("ieee14", "ieee30", "ieee57", "ieee118", "ieee300")
 MATPOWER_PREFIX = "matpower:"
 
 
-def built_in_path(name: str) -> Path:
-    return Path(__file__).parent / "data" / f"{name}.csv"
+def locate(source: str) -> Path | str:
+    """The file that holds a named network. Anything else is a path already."""
+    if source in BUILT_IN:
+        return Path(__file__).parent / "data" / f"{source}.csv"
+    if source.startswith(MATPOWER_PREFIX):
+        return _matpower_path(source)
+    if source.isalnum() and not os.path.lexists(source):
+        raise InputError(f"{source}: no such file, and not {', '.join(BUILT_IN)} or {MATPOWER_PREFIX}CASE")
+    return source
 
 
 def matpower_cases() -> dict[str, Path]:
@@ -22,7 +30,7 @@ def matpower_cases() -> dict[str, Path]:
     return {path.stem: path for path in sorted((Path(package.origin).parent / "data").glob("case*.m"))}
 
 
-def matpower_path(source: str) -> Path:
+def _matpower_path(source: str) -> Path:
     cases, wanted = matpower_cases(), source.removeprefix(MATPOWER_PREFIX).removesuffix(".m")
     if wanted not in cases:
         close = difflib.get_close_matches(wanted, cases)

@@ -1,0 +1,35 @@
+"""pqm export"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..export import check_export_path, export_model
+from ..network import Network
+from .options import JsonOption, ModelOptions, NetworkArgument, with_option_groups
+from .output import print_json, say, source_facts, source_summary
+
+
+@with_option_groups
+def export(
+    network: NetworkArgument,
+    *,
+    output: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help="Ends in .lp, .mps or .wcnf. FILE.map.csv gives each variable's bus."
+        ),
+    ],
+    model_options: ModelOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the model for another solver."""
+    check_export_path(output)
+    source, model = model_options.read(network)
+    bus_map = export_model(model, output, source.bus_names if isinstance(source, Network) else None)
+    if as_json:
+        print_json({"network": source_facts(source), "model": str(output), "map": str(bus_map)})
+    else:
+        say(source_summary(source))
+        say(f"Wrote {output}, and its map to buses, {bus_map}")
