@@ -5,9 +5,9 @@ from importlib import import_module
 from typing import Any
 
 from pqm.contract import BackendInfo, Goal, Status
+from pqm.cost_scale import CostScale
 from pqm.errors import InputError, LimitReached, SolverFailure
 from pqm.model import CoverModel
-from pqm.nogood import reduced_costs
 from pqm.search import Search
 from pqm.watchdog import run_watched
 
@@ -36,8 +36,8 @@ class Clingo:
         fetch = search.options.get("fetch", "yes")
         if fetch not in ("yes", "no"):
             raise InputError(f"{self.name}: fetch must be yes or no, not {fetch!r}")
-        costs, divisor = reduced_costs(model, MAX_TOTAL_COST)
-        control, atoms = _ground(model, costs, search)
+        scale = CostScale.within(model, MAX_TOTAL_COST)
+        control, atoms = _ground(model, scale.costs, search)
         search.report_built()
         search.work["solver calls"] += 1
         counting = search.goal is Goal.COUNT or (search.goal is Goal.ALL and fetch == "no")
@@ -56,7 +56,7 @@ class Clingo:
         summary = control.statistics["summary"]
         count = int(summary["models"]["optimal"])
         if counting:
-            search.report_optimum(int(summary["costs"][0]) * divisor)
+            search.report_optimum(scale.restore(int(summary["costs"][0])))
             search.count = count
         elif count != len(search.placements):
             raise SolverFailure(f"clingo counted {count:,} optima but gave {len(search.placements):,}")

@@ -28,6 +28,8 @@ _COUNTING_PARAMETERS = {
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": False,
+    # With presolve on, SCIP 10 counts too many on about 3 in 100 small weighted models.
+    "presolving/maxrounds": 0,
     # Counting whole subtrees at once can overflow the 64-bit counter.
     "constraints/countsols/sparsetest": False,
 }

@@ -4,28 +4,17 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
-from math import gcd, inf
+from math import inf
 
 from .contract import BackendInfo, Cuts, Goal, IncrementalBackend, IncrementalSolver, LinearRow, Status
-from .errors import BackendUnavailable, SolverFailure
+from .cost_scale import CostScale
+from .errors import SolverFailure
 from .model import CoverModel, Placement
 from .program import CheckedSolver
 from .search import Search
 
 CUTS_PER_SUBSPACE = 8
 """Each cut slows every later solve, so `split` halves a subspace that holds more optima than this."""
-
-
-def reduced_costs(model: CoverModel, max_total_cost: int) -> tuple[list[int], int]:
-    """The costs divided by their greatest common divisor, and that divisor."""
-    divisor = gcd(*model.costs) or 1
-    costs = [cost // divisor for cost in model.costs]
-    if sum(costs) > max_total_cost:
-        raise BackendUnavailable(
-            f"{model.name}: the costs add up to {sum(costs):.3g} times their common divisor, and this solver "
-            f"tells ties apart only up to {max_total_cost:.3g}; round the costs, or use bnb"
-        )
-    return costs, divisor
 
 
 class CoverProgram:
@@ -36,7 +25,8 @@ class CoverProgram:
 
     def __init__(self, backend: IncrementalBackend, model: CoverModel, search: Search) -> None:
         self._backend, self._model, self.search = backend, model, search
-        self._costs, self._divisor = reduced_costs(model, backend.max_total_cost)
+        self._scale = CostScale.within(model, backend.max_total_cost)
+        self._costs = self._scale.costs
         self._cap: float = inf
         self._cap_row: int | None = None
         width = len(model.columns)
@@ -65,7 +55,7 @@ class CoverProgram:
         if scaled_cost is not None:
             self._cap = scaled_cost
             priced = [column for column, cost in enumerate(self._costs) if cost]
-            most = min(scaled_cost // self._divisor, sum(self._costs))
+            most = min(self._scale.shrink(scaled_cost), sum(self._costs))
             self._cap_row = self.solver.add_row(LinearRow(priced, [-self._costs[c] for c in priced], -most))
 
     def others(self, known: Iterable[Placement], group_size: int | None = None) -> Iterator[Placement]:
