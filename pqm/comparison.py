@@ -17,7 +17,7 @@ from .search import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_TIME_LIMIT = 30.0
+DEFAULT_TIME_LIMIT = 60.0
 
 
 @dataclass(frozen=True)

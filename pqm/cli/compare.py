@@ -34,7 +34,7 @@ def compare(
 ) -> None:
     """Check that several backends find the same optima, and time them.
 
-    Each runs in its own process, for at most 30 seconds a network unless --time-limit says otherwise.
+    Each runs in its own process, for at most 60 seconds a network unless --time-limit says otherwise.
     """
     settings = limits.settings(goal)
     settings = replace(settings, time_limit=settings.time_limit or DEFAULT_TIME_LIMIT)

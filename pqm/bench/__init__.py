@@ -1,0 +1,1 @@
+"""Benchmarks: a suite's runs are made, refereed and stored, then ranked and reported."""

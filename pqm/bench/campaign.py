@@ -1,0 +1,123 @@
+"""Making a suite's runs, storing each as it ends, and having the referee judge them."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing, suppress
+from functools import lru_cache
+from importlib.metadata import version
+from typing import Any
+
+from ..errors import BackendUnavailable, InputError
+from ..isolation import Run, run_isolated
+from ..model import CoverModel
+from ..referee import judge
+from ..registry import find_backend
+from .machine import describe_machine
+from .networks import shuffled
+from .records import Record, to_evidence, to_record, to_result
+from .storage import Store
+from .suite import Job, Suite
+
+ModelOf = Callable[[Job], CoverModel]
+Finished = Generator[tuple[Job, Run, str], None, None]
+"""Each job as it ends, with its run and the machine that made it."""
+
+
+def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callable[[str], None]) -> None:
+    """Make the runs that `store` lacks. After Ctrl-C, those that finished are judged."""
+    _check_options(suite)
+    models = {}
+    for name, entry in suite.networks.items():
+        show(f"reading {name}")
+        try:
+            models[name] = entry.build(suite.path.parent)
+        except InputError as error:
+            raise InputError(f"{suite.path}: network {name}: {error}") from None
+
+    @lru_cache(maxsize=4)
+    def shuffle(network: str, seed: int) -> CoverModel:
+        return shuffled(models[network], seed)
+
+    with store.writing(_describe(suite, models)):
+        done = {(record["network"], record["run"]) for record in store.records()}
+        jobs = [job for job in suite.jobs if (job.network, job.label) not in done]
+
+        def tell(activity: str) -> None:
+            show(f"{len(done):,} of {len(suite.jobs):,} runs done; {activity}")
+
+        def model_of(job: Job) -> CoverModel:
+            return shuffle(job.network, job.seed)
+
+        if scheduler and jobs:
+            from .cluster import run_on_cluster
+
+            finished = run_on_cluster(scheduler, jobs, model_of, tell)
+        else:
+            finished = _run_here(jobs, model_of, tell)
+        with suppress(KeyboardInterrupt), closing(finished):
+            for job, run, machine in finished:
+                if run.interrupted:
+                    break
+                store.append(to_record(job, run, machine), to_evidence(models[job.network], run))
+                done.add((job.network, job.label))
+        _referee(suite, store, models, show)
+
+
+def _check_options(suite: Suite) -> None:
+    """A slip in an option must not wait for its run to come round."""
+    for name, option in sorted({(job.backend, key) for job in suite.jobs for key in job.settings.options}):
+        with suppress(BackendUnavailable):
+            if option not in (known := find_backend(name).describe().options):
+                raise InputError(
+                    f"{suite.path}: {name} has no option {option!r}; it has {', '.join(known) or 'none'}"
+                )
+
+
+def _describe(suite: Suite, models: Mapping[str, CoverModel]) -> dict[str, Any]:
+    return {
+        "suite": suite.path.stem,
+        "digest": suite.digest,
+        "pqm": version("pqm"),
+        "runs": len(suite.jobs),
+        "groups": {
+            group: sorted({job.name for job in suite.jobs if job.group == group}) for group in suite.groups
+        },
+        "networks": {
+            name: {"size": len(model.columns), "kind": suite.networks[name].kind, "digest": model.fingerprint}
+            for name, model in models.items()
+        },
+    }
+
+
+def _run_here(jobs: Sequence[Job], model_of: ModelOf, tell: Callable[[str], None]) -> Finished:
+    machine = describe_machine()
+    for job in jobs:
+        tell(f"{job.network}, {job.label}")
+        yield job, run_isolated(model_of(job), job.backend, job.settings), machine
+
+
+def _referee(
+    suite: Suite, store: Store, models: Mapping[str, CoverModel], show: Callable[[str], None]
+) -> None:
+    planned, records, rulings = Counter(job.network for job in suite.jobs), store.records(), store.rulings()
+    for network, model in models.items():
+        runs = [record for record in records if record["network"] == network]
+        if len(runs) != rulings.get(network, {}).get("runs", 0):
+            show(f"refereeing {network}")
+            store.save_ruling(network, _ruling(model, runs, store))
+        if len(runs) == planned[network]:
+            store.drop_evidence(network)
+
+
+def _ruling(model: CoverModel, runs: Sequence[Record], store: Store) -> dict[str, Any]:
+    made = [record for record in runs if record["status"] != "skipped"]
+    results = [to_result(model, record, store.evidence(record)) for record in made]
+    solvers = {record["run"]: frozenset(record["about"].get("solvers", ())) for record in made}
+    ruling = judge(model, results, solvers)
+    return {
+        "runs": len(runs),
+        "verdict": ruling.verdict,
+        "faults": [fault.to_dict() for fault in ruling.faults],
+        "confirmed": ruling.confirmed,
+        "notes": ruling.notes,
+    }

@@ -1,0 +1,109 @@
+"""A campaign's refereed runs, as one table."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..faults import Fault
+from .records import Record
+from .statistics import PENALTY
+from .storage import Store
+
+
+class Outcome(StrEnum):
+    SOLVED = "solved"
+    TIMED_OUT = "timed out"
+    OUT_OF_MEMORY = "out of memory"
+    COUNTED = "only counted"
+    FAILED = "failed"
+    SKIPPED = "skipped"
+    WRONG = "wrong"
+
+
+@dataclass(frozen=True)
+class Measurements:
+    campaign: Mapping[str, Any]
+    rulings: Mapping[str, Any]
+    runs: pd.DataFrame
+    """The stored fields, and `size`, `kind`, `outcome`, `solved`, `confirmed` and `penalised` seconds."""
+
+    def faults(self) -> list[tuple[str, Fault]]:
+        """Each with its network. `Fault.backend` holds the run."""
+        return [
+            (network, Fault(**fault))
+            for network, ruling in self.rulings.items()
+            for fault in ruling["faults"]
+        ]
+
+    def warnings(self) -> list[str]:
+        """What a reader must know before trusting any figure."""
+        runs, warnings = self.runs, []
+        if len(runs) < self.campaign["runs"]:
+            warnings.append(
+                f"Only {len(runs):,} of {self.campaign['runs']:,} runs have been made and refereed. "
+                "The same `pqm bench` command resumes."
+            )
+        if (machines := runs["machine"].nunique()) > 1:
+            warnings.append(f"The runs come from {machines} kinds of machine. Their times are kept apart.")
+        versions = runs[runs["solved"]].groupby(["backend", "machine"])["about"]
+        warnings += [
+            f"The times of {backend} mix several versions of it."
+            for (backend, _), abouts in versions
+            if len({about.get("version") for about in abouts}) > 1
+        ]
+        return warnings
+
+
+def load_measurements(folder: Path) -> Measurements:
+    """Runs that the referee has not heard yet are left out."""
+    store = Store(folder)
+    campaign, rulings, records = store.campaign(), store.rulings(), store.records()
+    heard: Counter[str] = Counter()
+    rows = []
+    try:
+        for record in records:
+            network = record["network"]
+            heard[network] += 1
+            if heard[network] <= rulings.get(network, {}).get("runs", 0):
+                rows.append(_row(record, campaign["networks"][network], rulings[network]))
+        if short := [network for network, ruling in rulings.items() if heard[network] < ruling["runs"]]:
+            raise InputError(f"{folder / 'runs.jsonl'}: damaged: it has lost runs on {short[0]}")
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{folder}: damaged: its files do not fit together ({error!r})") from None
+    if not rows:
+        raise InputError(f"{folder}: no run has been refereed yet; the same `pqm bench` command resumes")
+    return Measurements(campaign, rulings, pd.DataFrame(rows).astype({"seconds": float, "peak_mb": float}))
+
+
+def _row(record: Record, network: Mapping[str, Any], ruling: Mapping[str, Any]) -> dict[str, Any]:
+    wrong = any(fault["backend"] == record["run"] for fault in ruling["faults"])
+    outcome = Outcome.WRONG if wrong else _outcome(record)
+    solved = outcome is Outcome.SOLVED
+    return {
+        **record,
+        "size": network["size"],
+        "kind": network["kind"],
+        "outcome": outcome.value,
+        "solved": solved,
+        "confirmed": record["run"] in ruling["confirmed"],
+        "penalised": record["seconds"] if solved else PENALTY * record["time_limit"],
+    }
+
+
+def _outcome(record: Record) -> Outcome:
+    if record["status"] in ("skipped", "error"):
+        return Outcome.SKIPPED if record["status"] == "skipped" else Outcome.FAILED
+    if record["status"] == "limit" and "memory" in record["message"]:
+        return Outcome.OUT_OF_MEMORY
+    # A proof that comes in the grace before the kill is true, but it is late.
+    if record["status"] == "limit" or record["seconds"] > record["time_limit"]:
+        return Outcome.TIMED_OUT
+    return (
+        Outcome.COUNTED if record["goal"] == "all" and record["found"] != record["count"] else Outcome.SOLVED
+    )

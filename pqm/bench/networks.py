@@ -1,0 +1,102 @@
+"""A suite's networks: how each is described, built and shuffled."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from ..errors import InputError
+from ..formulation import build_model
+from ..generators import FAMILIES, generate
+from ..model import CoverModel
+from ..readers import load
+from .toml_table import COUNT, FLAG, LABEL, TEXT, WHOLE, check_table, list_of, one_of, require_keys
+
+MODEL_KEYS = {
+    "costs": TEXT,
+    "redundancy": COUNT,
+    "line_outage": FLAG,
+    "require": list_of(LABEL),
+    "forbid": list_of(LABEL),
+    "existing": list_of(LABEL),
+}
+_READER_KEYS = {"format": TEXT, "from_column": LABEL, "to_column": LABEL, "status_column": LABEL}
+_READ_KEYS = {"source": TEXT, "name": TEXT, **_READER_KEYS, **MODEL_KEYS}
+_GENERATED_KEYS = {"generate": one_of(FAMILIES), "size": COUNT, "seed": WHOLE, "name": TEXT, **MODEL_KEYS}
+_NOT_A_FILE = re.compile(r"ieee\d+|matpower:.*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class NetworkEntry:
+    name: str
+    kind: str
+    """Networks of one kind differ only in size and layout, so their times make one curve."""
+    keys: Mapping[str, Any]
+
+    def build(self, folder: Path) -> CoverModel:
+        """Files are found from `folder`, the suite's own."""
+        keys = self.keys
+        options = {key: keys[key] for key in MODEL_KEYS if key in keys}
+        if "generate" in keys:
+            costs = options.pop("costs", "unit")
+            model = build_model(
+                generate(keys["generate"], keys["size"], keys["seed"], costs=costs), **options
+            )
+        else:
+            if options.get("costs", "unit") not in ("unit", "degree"):
+                options["costs"] = folder / options["costs"]
+            source = keys["source"] if _NOT_A_FILE.fullmatch(keys["source"]) else str(folder / keys["source"])
+            network = load(source, **{key: keys[key] for key in _READER_KEYS if key in keys})
+            model = build_model(network, **options)
+        return replace(model, name=self.name)
+
+
+def parse_network(entry: str | dict[str, Any], defaults: Mapping[str, Any], place: str) -> NetworkEntry:
+    keys = {key: defaults[key] for key in MODEL_KEYS if key in defaults}
+    keys |= {"source": entry} if isinstance(entry, str) else entry
+    if "generate" in keys:
+        keys.setdefault("seed", 1)
+        check_table(keys, _GENERATED_KEYS, place)
+        require_keys(keys, ["size"], place)
+        family, stem = keys["generate"], "{generate}-{size}-{seed}".format_map(keys)
+    elif "source" in keys:
+        check_table(keys, _READ_KEYS, place)
+        family, stem = "networks", _file_name(keys["source"]).removeprefix("matpower:")
+    else:
+        raise InputError(f"{place}: give either source or generate")
+    options = ", ".join(_describe(key, keys[key]) for key in MODEL_KEYS if keys.get(key))
+    suffix = f" ({options})" if options else ""
+    return NetworkEntry(keys.get("name", stem + suffix), family + suffix, keys)
+
+
+def _file_name(path: str) -> str:
+    """Results are shared, so they hold no folder of the machine that made them."""
+    return re.split(r"[/\\]", path)[-1]
+
+
+def _describe(key: str, value: Any) -> str:
+    if key == "costs":
+        return f"{_file_name(value)} costs"
+    if key == "line_outage":
+        return "line outage"
+    return f"{key} {' '.join(map(str, value)) if isinstance(value, list) else value}"
+
+
+def shuffled(model: CoverModel, seed: int) -> CoverModel:
+    """The same problem with its columns and rows in another order. Labels stay with their columns."""
+    draw = Random(f"shuffle {seed}").random  # the one method that Python keeps from release to release
+    columns = sorted(range(len(model.columns)), key=lambda _: draw())
+    rows = sorted(range(len(model.rows)), key=lambda _: draw())
+    moved = {old: new for new, old in enumerate(columns)}.__getitem__
+    return replace(
+        model,
+        columns=model.labels(columns),
+        costs=tuple(model.costs[old] for old in columns),
+        rows=tuple(tuple(sorted(map(moved, model.rows[old]))) for old in rows),
+        demands=tuple(model.demands[old] for old in rows),
+        row_labels=tuple(model.row_labels[old] for old in rows),
+        fixed_in=frozenset(map(moved, model.fixed_in)),
+        fixed_out=frozenset(map(moved, model.fixed_out)),
+    )

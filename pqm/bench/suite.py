@@ -1,0 +1,175 @@
+"""A suite file, and the runs that it asks for."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from itertools import product
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from ..contract import Cuts, Goal
+from ..errors import InputError
+from ..isolation import check_backend_names
+from ..search import Settings
+from .networks import MODEL_KEYS, NetworkEntry, parse_network
+from .toml_table import (
+    AMOUNT,
+    COUNT,
+    ENTRY,
+    TABLE,
+    TEXT,
+    WHOLE,
+    check_table,
+    list_of,
+    one_of,
+    read_toml,
+    require_keys,
+)
+
+VERSION = 1
+MOST_RUNS = 1_000_000
+
+_BUILT_IN = Path(__file__).with_name("suites")
+_SHARED_KEYS = {
+    "networks": list_of(ENTRY),
+    "backends": list_of(ENTRY),
+    "goals": list_of(one_of(Goal)),
+    "seeds": list_of(WHOLE),
+    "repeats": COUNT,
+    "time_limit": AMOUNT,
+    "memory_limit": AMOUNT,
+    **MODEL_KEYS,
+}
+_DEFAULTS = {"goals": ["all"], "seeds": [1, 2, 3], "repeats": 1, "time_limit": 60}
+_BACKEND_KEYS = {"backend": TEXT, "name": TEXT, "cuts": one_of(Cuts), "options": TABLE}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One run to be made."""
+
+    group: str
+    network: str
+    name: str
+    """The backend as the report calls it."""
+    backend: str
+    settings: Settings
+    seed: int
+    repeat: int
+
+    @property
+    def label(self) -> str:
+        """Tells apart the runs on one network."""
+        return f"{self.name} (goal {self.settings.goal}, seed {self.seed}, repeat {self.repeat})"
+
+    @property
+    def heat(self) -> tuple[str, int, int]:
+        """The runs of a heat get the same shuffle, and are compared with one another."""
+        return self.network, self.seed, self.repeat
+
+
+@dataclass(frozen=True)
+class Suite:
+    path: Path
+    groups: tuple[str, ...]
+    networks: Mapping[str, NetworkEntry]
+    jobs: tuple[Job, ...]
+    """In running order."""
+
+    @property
+    def digest(self) -> str:
+        """Changes with the runs asked for, and not with comments or layout."""
+        jobs = sorted(json.dumps(asdict(job), sort_keys=True) for job in self.jobs)
+        return hashlib.sha256("".join(jobs).encode()).hexdigest()
+
+
+def read_suite(name_or_path: str) -> Suite:
+    built_in = {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
+    path = built_in.get(name_or_path, Path(name_or_path))
+    if not path.exists():
+        raise InputError(f"{path}: no such suite; give a TOML file, or one of {', '.join(built_in)}")
+    top = read_toml(path)
+    if top.get("version") != VERSION:
+        found = f"not {top['version']!r:.20}" if "version" in top else "at its top"
+        raise InputError(f"{path}: this pqm reads suites that say version = {VERSION}, {found}")
+    check_table(top, {"version": WHOLE, "group": list_of(TABLE), **_SHARED_KEYS}, str(path))
+
+    networks: dict[str, NetworkEntry] = {}
+    jobs: list[Job] = []
+    groups = top.get("group", [{}])
+    for number, group in enumerate(groups, 1):
+        place = f"{path}: group {number}" if "group" in top else str(path)
+        check_table(group, {"title": TEXT, **_SHARED_KEYS}, place)
+        keys = {"title": f"Group {number}" if len(groups) > 1 else "", **_DEFAULTS, **top, **group}
+        require_keys(keys, ["networks", "backends"], place)
+        if any(job.group == keys["title"] for job in jobs):
+            raise InputError(f"{place}: another group has the title {keys['title']!r}")
+        jobs += _jobs(keys, _add_networks(networks, keys, place), place)
+    for (network, label), times in Counter((job.network, job.label) for job in jobs).items():
+        if times > 1:
+            raise InputError(f"{path}: it asks twice for {label} on {network}; drop or rename one")
+    return Suite(path, tuple(dict.fromkeys(job.group for job in jobs)), networks, _interleave(jobs))
+
+
+def _add_networks(networks: dict[str, NetworkEntry], keys: dict[str, Any], place: str) -> list[str]:
+    entries = [
+        parse_network(entry, keys, f"{place}: network {number}")
+        for number, entry in enumerate(keys["networks"], 1)
+    ]
+    for entry in entries:
+        if networks.setdefault(entry.name, entry) != entry:
+            raise InputError(f"{place}: two different networks are called {entry.name!r}; give one a name")
+    return [entry.name for entry in entries]
+
+
+def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job]:
+    size = len(networks) * len(keys["backends"]) * len(keys["goals"]) * len(keys["seeds"]) * keys["repeats"]
+    if size > MOST_RUNS:
+        raise InputError(f"{place}: it asks for {size:,} runs; the most is {MOST_RUNS:,}")
+    for number, entry in enumerate(keys["backends"], 1):
+        name, backend, cuts, options = _parse_backend(entry, f"{place}: backend {number}")
+        for goal in keys["goals"]:
+            settings = Settings(
+                goal=goal,
+                time_limit=float(keys["time_limit"]),
+                memory_limit=float(keys["memory_limit"]) if "memory_limit" in keys else None,
+                cuts=cuts,
+                options=options,
+            )
+            for network, seed, repeat in product(networks, keys["seeds"], range(1, keys["repeats"] + 1)):
+                yield Job(
+                    group=keys["title"],
+                    network=network,
+                    name=name,
+                    backend=backend,
+                    settings=settings,
+                    seed=seed,
+                    repeat=repeat,
+                )
+
+
+def _parse_backend(entry: str | dict[str, Any], place: str) -> tuple[str, str, Cuts, dict[str, str]]:
+    keys: dict[str, Any] = {"backend": entry} if isinstance(entry, str) else entry
+    check_table(keys, _BACKEND_KEYS, place)
+    require_keys(keys, ["backend"], place)
+    try:
+        check_backend_names([keys["backend"]])
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    options = {
+        option: str(value).lower() if isinstance(value, bool) else str(value)
+        for option, value in keys.get("options", {}).items()
+    }
+    cuts = Cuts(keys.get("cuts", Cuts.SPLIT))
+    traits = [*([cuts] if cuts is not Cuts.SPLIT else []), *map("=".join, options.items())]
+    return keys.get("name", " ".join([keys["backend"], *traits])), keys["backend"], cuts, options
+
+
+def _interleave(jobs: list[Job]) -> tuple[Job, ...]:
+    """Round by round, in a new order each heat, so that a slow spell of the machine favours nobody."""
+    draw = Random("interleave").random
+    position = {network: index for index, network in enumerate(dict.fromkeys(job.network for job in jobs))}
+    return tuple(sorted(jobs, key=lambda job: (job.repeat, job.seed, position[job.network], draw())))

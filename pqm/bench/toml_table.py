@@ -1,0 +1,69 @@
+"""Reading typed values from TOML, with errors that name the place."""
+
+import codecs
+import difflib
+import math
+import tomllib
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+
+
+class Kind(NamedTuple):
+    description: str
+    accepts: Callable[[Any], bool]
+
+
+def one_of(choices: Iterable[str]) -> Kind:
+    listed = list(choices)
+    return Kind(f"one of {', '.join(listed)}", lambda value: value in listed)
+
+
+def list_of(kind: Kind) -> Kind:
+    return Kind(
+        f"a list of one or more items, each {kind.description}",
+        lambda value: isinstance(value, list) and bool(value) and all(map(kind.accepts, value)),
+    )
+
+
+TEXT = Kind(
+    "one line of text", lambda value: isinstance(value, str) and value.isprintable() and bool(value.strip())
+)
+FLAG = Kind("true or false", lambda value: isinstance(value, bool))
+WHOLE = Kind("a whole number", lambda value: type(value) is int)
+COUNT = Kind("a whole number above zero", lambda value: type(value) is int and value > 0)
+AMOUNT = Kind("a number above zero", lambda value: type(value) in (int, float) and 0 < value < math.inf)
+TABLE = Kind("a table", lambda value: isinstance(value, dict))
+LABEL = Kind("a name or a number", lambda value: TEXT.accepts(value) or WHOLE.accepts(value))
+ENTRY = Kind("a name or a table", lambda value: TEXT.accepts(value) or TABLE.accepts(value))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line}: not UTF-8; save the file as UTF-8") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def check_table(table: dict[str, Any], kinds: dict[str, Kind], place: str) -> None:
+    for key, value in table.items():
+        if key not in kinds:
+            close = difflib.get_close_matches(key.lower(), kinds, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(kinds)}"
+            raise InputError(f"{place}: unknown key {key!r}; {hint}")
+        if not kinds[key].accepts(value):
+            raise InputError(f"{place}: {key} must be {kinds[key].description}, not {value!r:.60}")
+
+
+def require_keys(table: Collection[str], keys: Iterable[str], place: str) -> None:
+    if lacking := [key for key in keys if key not in table]:
+        raise InputError(f"{place}: {lacking[0]} is missing")

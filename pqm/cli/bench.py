@@ -1,0 +1,101 @@
+"""pqm bench, pqm report and pqm recommend. Each imports its libraries when it runs."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import JsonOption
+from .output import Exit, print_json, print_table, progress, say
+
+ResultsArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A folder written by `pqm bench`.")]
+
+
+def bench(
+    suite: Annotated[str, typer.Argument(metavar="SUITE", help="quick, paper, grids, or a TOML file.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Time backends on a suite of networks. The same command resumes a campaign that was stopped."""
+    from ..bench.campaign import run_campaign
+    from ..bench.storage import Store
+    from ..bench.suite import read_suite
+
+    plan, store = read_suite(suite), Store(out)
+    with progress(suite) as update:
+        run_campaign(plan, store, scheduler, update)
+    if not store.records():
+        raise typer.Exit(Exit.UNPROVEN)
+
+    from ..bench.measurements import Outcome, load_measurements
+
+    measurements = load_measurements(out)
+    runs, faults = measurements.runs, measurements.faults()
+    outcomes = Counter(runs["outcome"])
+    if as_json:
+        found = [{"network": network, **fault.to_dict()} for network, fault in faults]
+        print_json({"planned": len(plan.jobs), "outcomes": outcomes, "faults": found})
+    else:
+        tallies = ", ".join(f"{times:,} {outcome}" for outcome, times in outcomes.most_common())
+        say(f"{len(runs):,} of {len(plan.jobs):,} runs: {tallies}")
+        for network, fault in faults:
+            say(f"Fault on {network}: {fault}")
+        missed = runs[runs["outcome"].isin([Outcome.FAILED, Outcome.SKIPPED])]
+        for run in missed.drop_duplicates(["backend", "outcome"]).to_dict("records"):
+            say(f"{run['backend']}, {run['outcome']} on {run['network']}: {run['message']}")
+        if len(runs) < len(plan.jobs):
+            say("Stopped early. The same command resumes.")
+        say(f"Next: `pqm report {out}` or `pqm recommend {out}`")
+    if faults or outcomes[Outcome.FAILED]:
+        raise typer.Exit(Exit.FAILED)
+    raise typer.Exit(Exit.PROVEN if len(runs) == len(plan.jobs) else Exit.UNPROVEN)
+
+
+def report(folder: ResultsArgument, as_json: JsonOption = False) -> None:
+    """Write report.md, its plots and a self-contained report.html from a benchmark's results."""
+    from ..bench.measurements import load_measurements
+    from ..bench.report import write_report
+
+    files = [str(path) for path in write_report(load_measurements(folder), folder)]
+    if as_json:
+        print_json({"files": files})
+    else:
+        for file in files:
+            say(f"Wrote {file}")
+
+
+def recommend(
+    folder: ResultsArgument,
+    open_source: Annotated[bool, typer.Option("--open-source", help="Only open-source solvers.")] = False,
+    outside: Annotated[bool, typer.Option("--outside", help="Only solvers that are not pqm's own.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Choose a backend for each goal and network size, from a benchmark's results."""
+    from ..bench import recommendation
+    from ..bench.measurements import load_measurements
+    from ..bench.tables import ranking_table
+
+    measurements = load_measurements(folder)
+    choices = recommendation.recommend(measurements, open_source=open_source, outside=outside)
+    if as_json:
+        print_json(
+            {"recommendations": [each.to_dict() for each in choices], "warnings": measurements.warnings()}
+        )
+    else:
+        for each in choices:
+            say(f"{each.contest.title}: use {each.advice}")
+            if each.ranking:
+                table = ranking_table(each)
+                print_table(table.header, [[cell.text for cell in row] for row in table.rows], table.numeric)
+            for backend, reason in each.excluded.items():
+                say(f"Not ranked: {backend}, as {reason}")
+            if each.thin:
+                say(f"The evidence is thin: {'; '.join(each.thin)}.")
+            say()
+        for warning in measurements.warnings():
+            say(f"Warning: {warning}")
+    raise typer.Exit(Exit.PROVEN if any(each.best for each in choices) else Exit.UNPROVEN)
