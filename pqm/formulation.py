@@ -1,6 +1,7 @@
 """From a network and a planner's requirements to the one model that is solved."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 
 from .errors import InputError, name_some
 from .files import StrPath
@@ -121,7 +122,8 @@ def _prices(
             raise InputError(f"{network.name}: degree costs need a network; this is a plain covering problem")
         return [max(1, degree) for degree in network.degrees()]
     if isinstance(costs, Mapping):
-        source, given = "costs", {}
+        source = "costs"
+        given: dict[int, Decimal] = {}
         for label, cost in costs.items():
             if lookup.is_isolated(str(label)):
                 continue

@@ -10,7 +10,8 @@ from .table import StoredNumber, Table, TableRow
 _CURRENCY = re.compile(r"^([A-Z]{0,2}\$|[€£¥]|[A-Z]{3}(?= ?[0-9])) ?| ?([$€£]|R\$|(?<=[0-9] )[A-Z]{3})$")
 _SPELLINGS = {
     mark: re.compile(
-        rf"(?P<whole>[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other} '\u2019])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*))"
+        rf"(?P<whole>[+-]?(?:[0-9]*|"
+        rf"[1-9][0-9]{{0,2}}(?P<gap>[{other} '\u2019])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*))"
         rf"(?:[{mark}](?P<fraction>[0-9]*))?(?P<exponent>[eE][+-]?[0-9]{{1,4}})?"
     )
     for mark, other in ((".", ","), (",", "."))

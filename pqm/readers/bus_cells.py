@@ -7,7 +7,11 @@ from ..files import unguard_cell
 from .labels import folded, ungrouped, whole_number
 from .table import StoredNumber, Table, TableRow, Unreadable, is_number
 
-_PLACEHOLDER = re.compile(r"[-–—?.\"]+|#?n/[ad]|nan|null|none|<na>|tbd|idem|#\w+[!?]")
+_PLACEHOLDER = re.compile(r"[-–—?.\"]+|#?n/[ad]|nan|-?inf(?:inity)?|null|none|<na>|tbd|idem|#[\w/]+[!?]")
+# Among numbered buses "RG60" and "Main Sub" are names, but "7 (new)", "2;3" and "1-Feb" are accidents.
+_NAME_AMONG_NUMBERS = re.compile(r"\D+|(?![0-9]+-[^\W\d]{3}$)(?=.*[^\W\d])[\w.-]+")
+# Blanks and underscores tell names apart only between digits.
+_SPACING = re.compile(r"(?<![0-9])[ _]|[ _](?![0-9])|[\u200c\u200d]")
 _APOSTROPHE_NUMBER = re.compile(r"'([0-9]+)'?|=\"([0-9]+)\"")
 
 
@@ -34,12 +38,12 @@ def bus_labels(table: Table, lines: Sequence[TableRow], columns: Sequence[int]) 
             continue
         if _PLACEHOLDER.fullmatch(cell.lower()) or (among_numbers and cell == "NA"):
             raise table.fault(row, f"{cell[:40]!r} stands for a missing value, not a bus")
-        if among_numbers and re.search(r"[0-9] ?[;#%]|[0-9] [0-9]|[0-9], ", cell) and not ungrouped(cell):
-            raise table.fault(row, f"{cell[:40]!r} is not one bus; use one separator throughout")
+        label = labels[cell] = _label(cell, thousands)
+        if among_numbers and not (is_number(label) or _NAME_AMONG_NUMBERS.fullmatch(label)):
+            raise table.fault(row, f"{cell[:40]!r} is not one bus number, as the other buses are")
         if is_number(cell) and cell.startswith("-"):
             raise table.fault(row, f"the bus number {cell:.40} is negative")
-        labels[cell] = label = _label(cell, thousands)
-        if (twin := by_look.setdefault(re.sub(r"[\s_]", "", folded(label)), label)) != label:
+        if (twin := by_look.setdefault(_SPACING.sub("", folded(label)), label)) != label:
             raise table.fault(
                 row, f"{label[:40]!r} and {twin[:40]!r} may be one bus; spell it one way, or rename one"
             )

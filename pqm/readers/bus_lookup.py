@@ -49,7 +49,7 @@ class BusLookup:
         # Some files name buses with other numbers; a mistyped label must not find one of those.
         if text.isdecimal() or self.is_isolated(text):
             return []
-        return sorted(self._by_name.get(text) or self._by_folded_text.get(folded(text), ()))
+        return sorted(self._by_name.get(text) or self._by_folded_text.get(folded(text)) or ())
 
     def is_isolated(self, text: str) -> bool:
         return not self._isolated.isdisjoint((text, whole_number(tidy(text))))

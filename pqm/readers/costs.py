@@ -9,7 +9,8 @@ from ..files import StrPath, unguard_cell
 from . import headers
 from .amounts import read_amounts
 from .bus_lookup import BusLookup
-from .table import HEADER_ROWS, Table, TableRow, is_number, text_table
+from .delimited import text_table
+from .table import HEADER_ROWS, Table, TableRow, is_number
 from .text import decode, read_bytes
 from .workbook import is_workbook, split_sheet, workbook_table
 
@@ -39,6 +40,8 @@ def read_costs(
     if not rows:
         raise InputError(f"{table.name}: no row holds a bus of this network and its cost")
     buses, amounts = _columns(table, header, rows, bus_column, cost_column)
+    if len(rows) > 1 and header and headers.holds_units(rows[0], [buses]):
+        del rows[0]
     while len(rows) > 1 and _is_note(rows[-1], buses, lookup):
         rows.pop()
     table.check_alignment(header, rows)
@@ -57,7 +60,7 @@ def read_costs(
 
 
 def _is_header(bus_column: str | None, cost_column: str | None, cells: Sequence[str]) -> bool:
-    if titles := [title for title in (bus_column, cost_column) if title and headers.position(title) is None]:
+    if titles := headers.titles(bus_column, cost_column):
         return len(cells) > 1 and all(headers.named_column(cells, title) for title in titles)
     return bool(headers.cost_columns(cells) and headers.bus_columns(cells))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..errors import name_some
 from .labels import folded
-from .table import Table, TableRow
+from .table import Table, TableRow, is_number
 
 _BUS = "busbar|buses|bus|barramento|barra|node|vertex|substation|subestacao|station|site|terminal|se|no"
 _NAME = "name|nome"
@@ -130,6 +130,13 @@ def bus_columns(cells: Sequence[str]) -> list[int]:
     return numbered or buses or [at for at in words if is_name(cells[at])] or list(words)
 
 
+def holds_units(row: TableRow, bus_columns: Sequence[int]) -> bool:
+    """Whether the row under a header only gives units."""
+    return not any(map(is_number, row.cells)) and all(
+        re.fullmatch(r"|-|\(.*\)|\[.*\]", row.cell(column)) for column in bus_columns
+    )
+
+
 def named_column(cells: Sequence[str], wanted: str) -> list[int]:
     """The columns with the title that a flag gave."""
     return [at for at, cell in enumerate(cells) if folded(cell) == folded(wanted)]
@@ -138,6 +145,11 @@ def named_column(cells: Sequence[str], wanted: str) -> list[int]:
 def position(wanted: str | None) -> int | None:
     """The column that a flag gave by its number, counted from 1."""
     return int(wanted) - 1 if wanted and re.fullmatch("[1-9][0-9]{0,4}", wanted) else None
+
+
+def titles(*wanted: str | None) -> list[str]:
+    """Of the columns that flags gave, those given by title."""
+    return [column for column in wanted if column and position(column) is None]
 
 
 def choose_column(
@@ -154,7 +166,7 @@ def choose_column(
         return found[0]
     if wanted is not None and not found:
         raise table.fault(row, f"{flag}: no column is titled {wanted!r}")
-    titles = name_some(repr(row.cells[at][:30]) for at in found or range(len(row.cells)))
+    choices = name_some(repr(row.cells[at][:30]) for at in found or range(len(row.cells)))
     raise table.fault(
-        row, f"cannot tell which column is meant ({titles}); give its title or number with {flag}"
+        row, f"cannot tell which column is meant ({choices}); give its title or number with {flag}"
     )

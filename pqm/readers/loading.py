@@ -6,9 +6,11 @@ from collections.abc import Callable, Mapping
 from ..errors import InputError
 from ..model import CoverModel
 from ..network import Network
+from .delimited import text_table
 from .formats import Format, format_by_content, format_by_suffix
 from .ieee_cdf import read_ieee_cdf
-from .line_table import LineColumns, read_line_table
+from .line_layout import LineColumns
+from .line_table import read_line_table
 from .matpower_m import read_matpower_m
 from .matpower_mat import is_mat_file, read_matpower_mat
 from .named import locate
@@ -17,7 +19,6 @@ from .orlib import read_orlib
 from .pace import read_pace
 from .pandapower_net import read_pandapower_json, read_pandapower_object
 from .psse_raw import read_psse_raw
-from .table import text_table
 from .text import decode, read_bytes
 from .workbook import is_workbook, split_sheet, workbook_table
 

@@ -11,8 +11,8 @@ STRING = re.compile(r"\$([0-9]+)\$")
 
 # A continued line keeps a blank of its own kind, so that lines can still be counted.
 _CONTINUED = "\v"
-_IN_STATEMENT = re.compile(r"""[][(){}%#'"$;,\n]|\.\.\.""")
-_IN_BRACKETS = re.compile(r"""[][(){}%#'"$]|\.\.\.""")
+_IN_STATEMENT = re.compile(r"""[][(){}%#'"$;,\n]""")
+_IN_BRACKETS = re.compile(r"""[][(){}%#'"$]""")
 _QUOTED = {"'": re.compile(r"'((?:[^'\n]|'')*+)'"), '"': re.compile(r'"((?:[^"\n]|"")*+)"')}
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
@@ -32,13 +32,16 @@ def statements(text: str, name: str) -> Iterator[Statement]:
     pieces: list[str] = []
     strings: list[str] = []
     opened: list[tuple[str, int]] = []
-    at, line = 0, 1
+    at, line, ellipsis = 0, 1, -1
 
     def line_at(position: int) -> int:
         return text.count("\n", 0, position) + 1
 
     while found := (_IN_BRACKETS if opened else _IN_STATEMENT).search(text, at):
-        start, mark = found.start(), found[0]
+        # Sought apart, because a search for single characters is several times as fast.
+        if ellipsis < at and (ellipsis := text.find("...", at)) < 0:
+            ellipsis = len(text)
+        start, mark = min((found.start(), found[0]), (ellipsis, "..."))
         pieces.append(text[at:start])
         at = start + len(mark)
         if mark in "%#":

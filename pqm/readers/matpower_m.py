@@ -30,7 +30,7 @@ _SCALAR_NAMES |= {"sin", "cos", "tan", "asin", "acos", "atan", "round"}
 _RUNS_CODE = re.compile(r"(?<![\w.])(?:eval|evalc|evalin|assignin|feval|run|source|load)\s*\(")
 _NAME = re.compile(r"(?<![\w.])[A-Za-z][\w.]*")
 _BRACKET_OR_EQUALS = re.compile(r"[][(){}]|[=~!<>]=|=")
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\s,;]|[+-]\s")
+_NOT_PLAIN = tuple(map(re.compile, (r"[^0-9.eE+\- \t\n\v,;]", r"-\s", r"\+\s")))
 _FIELD = re.compile(r"(\w+)\s*(.*)", re.DOTALL)
 
 
@@ -195,11 +195,11 @@ class _Case:
 
     def _read_rows(self, table: str, body: str, first_line: int) -> list[Row]:
         columns = COLUMNS_READ[table]
-        all_plain = not _NOT_PLAIN.search(body)
+        all_plain = _is_plain(body)
         rows: list[Row] = []
         width, width_is_known = 0, False
         for line, text in matrix_rows(body, first_line):
-            is_plain = all_plain or not _NOT_PLAIN.search(text)
+            is_plain = all_plain or _is_plain(text)
             cells = text.replace(",", " ").split() if is_plain else elements(text)
             width = width or len(cells)
             if len(cells) != width:
@@ -229,6 +229,11 @@ class _Case:
             "this code may change the topology, and pqm runs no code; "
             "load the case in MATPOWER and write it again with savecase",
         )
+
+
+def _is_plain(code: str) -> bool:
+    """Whether it holds only numbers, so that blanks and commas alone part its elements."""
+    return not any(sign.search(code) for sign in _NOT_PLAIN)
 
 
 def _assignments(code: str) -> Iterator[int]:

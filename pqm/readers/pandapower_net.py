@@ -1,7 +1,6 @@
 """pandapower networks. JSON is read as plain data, for pandapower's loader imports what a file names."""
 
 import json
-import numbers
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -32,8 +31,8 @@ class _Element(NamedTuple):
 
     def number(self, column: str, default: int | None = None) -> int:
         value = self.values.get(column, default)
-        if isinstance(value, numbers.Real) and abs(value) < 2**63 and float(value).is_integer():
-            return value if isinstance(value, int) else int(float(value))
+        if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
+            return int(value)
         raise fault(self.file, self.place, f"{column} should be a whole number, not {value!r:.40}")
 
     def label(self, column: str) -> str:
@@ -41,7 +40,7 @@ class _Element(NamedTuple):
 
     def flag(self, column: str) -> bool:
         value = self.values.get(column)
-        if not (isinstance(value, numbers.Real) and value in (0, 1)):
+        if not (isinstance(value, int | float) and value in (0, 1)):
             raise fault(self.file, self.place, f"{column} should be true or false, not {value!r:.40}")
         return value == 1
 

@@ -4,7 +4,7 @@ import io
 import os
 import warnings
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..errors import InputError, name_some
 from ..files import StrPath
 from . import limits
 from .labels import tidy
-from .table import HEADER_ROWS, StoredNumber, Table, TableRow, Unreadable
+from .table import HEADER_ROWS, HeaderTest, StoredNumber, Table, TableRow, Unreadable
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
@@ -32,9 +32,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP_MARK, OLD_OFFICE_MARK))
 
 
-def workbook_table(
-    data: bytes, name: str, sheet: str | None, is_header: Callable[[Sequence[str]], bool]
-) -> Table:
+def workbook_table(data: bytes, name: str, sheet: str | None, is_header: HeaderTest) -> Table:
     """The sheet asked for, or else the only one that can be meant."""
     if data.startswith(OLD_OFFICE_MARK):
         raise InputError(f"{name}: an .xls or password-protected workbook; save it as a plain .xlsx")
@@ -54,9 +52,7 @@ def workbook_table(
         raise InputError(f"{name}: not a readable .xlsx workbook ({type(error).__name__})") from None
 
 
-def _choose_sheet(
-    sheets: Sequence[Any], name: str, wanted: str | None, is_header: Callable[[Sequence[str]], bool]
-) -> Any:
+def _choose_sheet(sheets: Sequence[Any], name: str, wanted: str | None, is_header: HeaderTest) -> Any:
     if wanted is not None:
         if matches := [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]:
             return matches[0]
