@@ -9,7 +9,9 @@ from .model import Placement
 from .optima.diagram import Branch, Diagram, Node, count_members, factorise, member_at, used_columns
 
 LISTING_BUDGET = 1_000_000
-"""The most members of parts that one question writes out, smallest parts first."""
+"""The most members of parts that a comparison writes out, smallest parts first."""
+REPEATS_BUDGET = 200_000
+"""The same for a search for repeats, which every `solve` pays for."""
 
 _WITNESS_BUDGET = 20_000_000  # branches visited
 _PRIME = 2**127 - 1
@@ -24,10 +26,9 @@ class Difference(NamedTuple):
     """How many parts were too large to list. Unequal ones pass for equal with a chance below 1e-30."""
 
 
-def repeated_member(diagram: Diagram) -> tuple[Placement | None, bool]:
+def repeated_member(common: Sequence[int], factors: Sequence[Diagram]) -> tuple[Placement | None, bool]:
     """A member that comes twice, and whether every part was small enough to search for one."""
-    common, factors = factorise(diagram)
-    budget = LISTING_BUDGET
+    budget = REPEATS_BUDGET
     for size, index in sorted((count_members(factor)[-1], index) for index, factor in enumerate(factors)):
         budget -= size
         if budget < 0:
@@ -36,7 +37,7 @@ def repeated_member(diagram: Diagram) -> tuple[Placement | None, bool]:
         members = _list_masks(factors[index], columns)
         if len(set(members)) < size:
             twice = _unmask(Counter(members).most_common(1)[0][0], columns)
-            return _complete([*common, *twice], factors[:index] + factors[index + 1 :]), True
+            return _complete([*common, *twice], [*factors[:index], *factors[index + 1 :]]), True
     return None, True
 
 

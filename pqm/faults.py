@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from .numerals import cost_text, count_for_people
 from .optima import OptimaSet
 from .optima.audit import invalid_member, overlapping_column
 from .optima.bulk import placement_matrix
-from .optima.diagram import lightest_member, used_columns, weight_range
+from .optima.diagram import Diagram, factorise, lightest_member, used_columns, weight_range
 from .result import Result
 
 _CELLS_PER_BATCH = 20_000_000
@@ -107,10 +109,39 @@ def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
     elif (column := overlapping_column(optima.diagram)) is not None:
         return f"gives a structure in which a placement takes {model.columns[column]} twice", None
     else:
-        invalid, twice = invalid_member(optima.diagram, model), repeated_member(optima.diagram)[0]
+        common, factors = factorise(optima.diagram)
+        rest = _doubtful_rows(model, common, factors)
+        invalid = (
+            invalid_member(optima.diagram, rest) if rest.rows or rest.fixed_in | rest.fixed_out else None
+        )
+        twice = repeated_member(common, factors)[0]
     if invalid is not None:
         return f"gives a placement that {model.violation(invalid)}", invalid
     return None if twice is None else ("gives an optimum twice", twice)
+
+
+def _doubtful_rows(model: CoverModel, common: Sequence[int], factors: Sequence[Diagram]) -> CoverModel:
+    """`model` without the rows of demand 1 that every member covers. Bits settle those much faster."""
+    covered = {row for column in common for row in model.column_rows[column]}
+    for factor in factors:
+        columns = used_columns(factor)
+        rows = list({row for column in columns for row in model.column_rows[column]} - covered)
+        bit = {row: 1 << position for position, row in enumerate(rows)}
+        reach = {column: sum([bit.get(row, 0) for row in model.column_rows[column]]) for column in columns}
+        assured: list[int] = []
+        for node in factor:
+            always = -1
+            for own, children in node:
+                always &= reduce(or_, [*map(reach.__getitem__, own), *map(assured.__getitem__, children)], 0)
+            assured.append(always)
+        covered.update(row for row in rows if assured[-1] & bit[row])
+    kept = [row for row, demand in enumerate(model.demands) if demand > (row in covered)]
+    return replace(
+        model,
+        rows=tuple(model.rows[row] for row in kept),
+        demands=tuple(model.demands[row] for row in kept),
+        row_labels=tuple(model.row_labels[row] for row in kept),
+    )
 
 
 def _first_invalid(model: CoverModel, placements: Sequence[Placement]) -> Placement | None:

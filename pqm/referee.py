@@ -11,6 +11,7 @@ from .faults import Fault, false_bound, own_fault
 from .model import CoverModel, Placement
 from .numerals import cost_text, count_for_people
 from .optima import EXPANSION_LIMIT, OptimaSet
+from .optima.diagram import factorise
 from .result import Result
 
 __all__ = ["Fault", "Ruling", "judge", "own_fault"]
@@ -156,7 +157,9 @@ class _Hearing:
                 shown = other.optima
                 if claim.count is None or not shown or other.best_cost != claim.cost:
                     continue
-                if claim.count < shown.count and (shown.is_list or repeated_member(shown.diagram)[1]):
+                if claim.count < shown.count and (
+                    shown.is_list or repeated_member(*factorise(shown.diagram))[1]
+                ):
                     counts = f"{count_for_people(claim.count)} optima, but {other.backend} shows"
                     self._convict(Fault(claim.backend, f"counts {counts} {count_for_people(shown.count)}"))
         for one, other in combinations(self.standing(), 2):

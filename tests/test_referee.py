@@ -228,3 +228,20 @@ def test_the_difference_of_two_diagrams_is_that_of_their_lists(data, budget):
         found = factors.difference(one, other)
     assert found.same == (ones == others)
     assert found.same or found.witness in ones ^ others
+
+
+@settings(max_examples=150)
+@given(cover_models(max_columns=6), st.data())
+def test_a_compact_set_holds_a_non_cover_exactly_if_its_list_does(model, data):
+    width = len(model.columns)
+    assume(not model.unmeetable_rows())
+    halves = [
+        data.draw(st.sets(st.frozensets(st.sampled_from(half)), min_size=1, max_size=3))
+        for half in (range(0, width, 2), range(1, width, 2))
+        if half
+    ]
+    diagram = product([tuple(sorted((tuple(sorted(own)), ()) for own in half)) for half in halves])
+    result = claim(model, "x", diagram=diagram)
+    fault = own_fault(model, result)
+    accused = fault is not None and "gives a placement that" in fault.reason
+    assert accused == any(map(model.violation, result.optima.placements()))
