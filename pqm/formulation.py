@@ -1,5 +1,6 @@
 """From a network and a planner's requirements to the one model that is solved."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
@@ -130,6 +131,8 @@ def _prices(
             bus, price = lookup.find(str(label), source), exact_cost(cost, f"costs: bus {label}")
             if given.setdefault(bus, price) != price:
                 raise InputError(f"costs: bus {lookup.labels[bus]} has two different costs")
+    elif isinstance(costs, str) and costs.isalpha() and not os.path.lexists(costs):
+        raise InputError(f"{costs}: no such file; costs are unit, degree or a file")
     else:
         source, given = str(costs), read_costs(costs, lookup, bus_column=columns[0], cost_column=columns[1])
     if lacking := [

@@ -7,7 +7,8 @@ from decimal import Decimal
 from ..model import exact_cost
 from .table import StoredNumber, Table, TableRow
 
-_CURRENCY = re.compile(r"^([A-Z]{0,2}\$|[€£¥]|[A-Z]{3}(?= ?[0-9])) ?| ?([$€£]|R\$|(?<=[0-9] )[A-Z]{3})$")
+_MONEY = r"(?:US|R|C|A)?\$|[€£¥]|USD|EUR|BRL|GBP|CAD|AUD|CHF|JPY|CNY|INR|MXN"
+_CURRENCY = re.compile(f"^({_MONEY}) ?| ?({_MONEY})$")
 _SPELLINGS = {
     mark: re.compile(
         rf"(?P<whole>[+-]?(?:[0-9]*|"

@@ -24,7 +24,7 @@ def bus_labels(table: Table, lines: Sequence[TableRow], columns: Sequence[int]) 
             if not cell:
                 raise table.fault(row, f"column {column + 1} has no bus; a line needs one at each end")
             if isinstance(cell, Unreadable):
-                raise table.fault(row, f"{cell:.40} is a date or an error value, not a bus")
+                raise table.fault(row, f"{cell:.40} is a date, an error or an uncomputed formula, not a bus")
             first_rows.setdefault(cell, row)
     names = [cell for cell in first_rows if not is_number(cell) and not ungrouped(cell)]
     among_numbers = 2 * len(names) < len(first_rows)

@@ -33,12 +33,13 @@ _OUTAGE = re.compile(
 _COST = re.compile(r"cost(?!umer)|custo(?!mer)|price|preco|capex")
 _VALUE = {"value", "valor", "weight", "peso"}
 _KIND = re.compile(
-    r"(?:branch|line|device|element|equipment)*(?:type|kind|tipo|element|device|equipment|equipamento)"
+    r"(?:branch|line|device|element|equipment)*(?:type|kind|tipo|element|equipment|equipamento)"
 )
 _LEGEND_REVERSED = re.compile(r"1\s*[=:-]?\s*(?:open|off|out|abert|deslig|fora)")
 
-YES = {"1", "yes", "y", "true", "t", "sim", "s", "verdadeiro", "v"}
-NO = {"0", "no", "n", "false", "f", "nao", "falso"}
+YES = {"1", "yes", "y", "true", "sim", "s", "verdadeiro"}
+# Not "F": it is false in English, but "fechado", closed, in Portuguese.
+NO = {"0", "no", "n", "false", "nao", "falso"}
 IN_SERVICE = re.compile(
     r"on|in|inservice|closed|active|enabled|energi[sz]ed|connected|online|emservico|emoperacao|"
     r"(?:ligad|ativ|fechad|energizad|conectad)[oa]"
@@ -131,9 +132,12 @@ def bus_columns(cells: Sequence[str]) -> list[int]:
 
 
 def holds_units(row: TableRow, bus_columns: Sequence[int]) -> bool:
-    """Whether the row under a header only gives units."""
+    """Whether the row under a header only gives units, or ends its titles as "Bus" does under "From"."""
+    cells = {row.cell(column) for column in bus_columns}
+    if len(cells) < len(bus_columns) and all(re.fullmatch(f"{_FILLER}{{1,3}}", key(cell)) for cell in cells):
+        return True
     return not any(map(is_number, row.cells)) and all(
-        re.fullmatch(r"|-|\(.*\)|\[.*\]", row.cell(column)) for column in bus_columns
+        re.fullmatch(r"|-|\(.*\)|\[.*\]", cell) for cell in cells
     )
 
 

@@ -58,7 +58,7 @@ def find_layout(table: Table, wanted: LineColumns) -> Layout:
     if header:
         _check_titles(table, table.rows[: start - 1], lines, ends)
     table.check_alignment(header, lines)
-    _check_one_table(table, lines, ends)
+    _check_strays(table, lines, ends)
     return Layout(header, lines, ends)
 
 
@@ -172,7 +172,7 @@ def _untitled_ends(table: Table, header: TableRow | None, body: Sequence[TableRo
 def _without_notes(rows: Sequence[TableRow], ends: tuple[int, int]) -> Sequence[TableRow]:
     """Drop a total and notes from under the table. What may be the start of a cut-off line stays."""
     uses = Counter(row.cell(end) for row in rows if all(map(row.cell, ends)) for end in ends)
-    all_numbers = all(map(is_number, uses))
+    all_numbers = all(is_number(cell) or headers.TOTAL.fullmatch(headers.key(cell)) for cell in uses)
     length = len(rows)
     while length > 1:
         row, above = rows[length - 1], rows[length - 2]
@@ -197,14 +197,19 @@ def _check_titles(
             raise table.fault(row, "this looks like a line, but it is above the header")
 
 
-def _check_one_table(table: Table, lines: Sequence[TableRow], ends: tuple[int, int]) -> None:
-    """The header of a second table would pass for a line between two buses that have no other."""
-    uses = Counter(row.cell(end) for row in lines for end in ends)
-    mostly_numbers = 2 * sum(map(is_number, uses)) > len(uses)
-    alone = {cell for cell, times in uses.items() if times == 1 and cell and not is_number(cell)}
-    for row in lines if alone else ():
-        if alone.issuperset(cells := [row.cell(end) for end in ends]):
+def _check_strays(table: Table, lines: Sequence[TableRow], ends: tuple[int, int]) -> None:
+    """A note, or the header of a second table, would pass for a line to buses that have no other."""
+    uses = Counter(cell for row in lines for cell in {row.cell(end) for end in ends})
+    names = {cell for cell in uses if cell and not is_number(cell)}
+    mostly_numbers = 2 * len(names) < len(uses)
+    for row in lines if names else ():
+        cells = [row.cell(end) for end in ends]
+        if not all(cells) or names.isdisjoint(cells):
+            continue
+        if all(uses[cell] == 1 for cell in cells):
             titled = headers.line_ends(cells)
             is_cost_header = headers.cost_columns(cells) and headers.bus_columns(cells)
             if mostly_numbers or is_cost_header or (titled and not titled.terse):
-                raise table.fault(row, "another table seems to start here; keep one to a file or sheet")
+                raise table.fault(row, "this looks like a note or another table; keep only the lines")
+        if row is lines[-1] and mostly_numbers and names == {cells[0]} and uses[cells[0]] == 1:
+            raise table.fault(row, f"{cells[0][:40]!r} may be a bus or a note; move the row up, or delete it")

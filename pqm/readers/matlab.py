@@ -37,11 +37,14 @@ def statements(text: str, name: str) -> Iterator[Statement]:
     def line_at(position: int) -> int:
         return text.count("\n", 0, position) + 1
 
-    while found := (_IN_BRACKETS if opened else _IN_STATEMENT).search(text, at):
+    while True:
         # Sought apart, because a search for single characters is several times as fast.
         if ellipsis < at and (ellipsis := text.find("...", at)) < 0:
             ellipsis = len(text)
-        start, mark = min((found.start(), found[0]), (ellipsis, "..."))
+        found = (_IN_BRACKETS if opened else _IN_STATEMENT).search(text, at, ellipsis)
+        if not found and ellipsis == len(text):
+            break
+        start, mark = (found.start(), found[0]) if found else (ellipsis, "...")
         pieces.append(text[at:start])
         at = start + len(mark)
         if mark in "%#":

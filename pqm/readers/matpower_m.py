@@ -55,6 +55,7 @@ class _Case:
         self.may_have_returned = False
         self._struct: str | None = "mpc"
         self._in_function = False
+        self._used_in_block: set[str] = set()
         self._scalars = set(_SCALAR_NAMES)
         self._constants = {
             constant: value
@@ -148,6 +149,9 @@ class _Case:
             field = variable.partition(".")[2] if self._struct else ""
             if self._is_case(variable) and (not field or field in COLUMNS_READ):
                 raise self._refusal(statement)
+            # A loop would come back to a column that was accepted under the old value.
+            if self.depth and variable in self._used_in_block:
+                raise self._refusal(statement)
             self._constants.pop(variable, None)
             self._scalars.discard(variable)
 
@@ -158,7 +162,7 @@ class _Case:
             return
         is_plain = statement.code.partition("=")[0].rstrip().endswith(table)
         is_certain = not (self.depth or self.may_have_returned or table in self.tables)
-        if not (is_plain and is_certain and value.startswith("[") and value.endswith("]")):
+        if not (is_plain and is_certain and value.rfind("[") == 0 and value.endswith("]")):
             raise self._refusal(statement)
         self.tables[table] = self._read_rows(table, value[1:-1], statement.line)
 
@@ -172,6 +176,8 @@ class _Case:
         columns = self._columns(subscripts[1]) if len(subscripts) == 2 else None
         if columns is None:
             return False
+        if self.depth:
+            self._used_in_block.update(_NAME.findall(subscripts[1]))
         touched = {column for column in COLUMNS_READ[table] for span in columns if column in span}
         is_plain = statement.code.partition(index)[2].lstrip().startswith("=")
         if table == "bus" and touched == {2} and is_plain and self._constant(value) in (1, 2, 3):

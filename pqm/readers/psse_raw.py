@@ -13,6 +13,7 @@ _REVISIONS = ("32", "33", "34", "35")
 _ISOLATED = 4
 _OPEN_WINDING_BY_STATUS = {2: 1, 3: 2, 4: 0}
 _SWITCH_MARKS = ("@", "*")
+_BUS_RECORD = re.compile(r"""\s*[0-9]+[\s,]+['"].*['"][\s,]+[0-9]""")
 _SECTION_ENDED = re.compile(r"END OF (?:SYSTEM )?(BUS|LOAD|FIXED|GENERATOR|BRANCH|SWITCHING|TRANSFORMER)\b")
 _LATER_SECTIONS = (
     "area",
@@ -75,8 +76,9 @@ class _RawCase:
             raise heading.fault(f"pqm reads PSS/E RAW revisions 32 to 35, and this file {stated}")
         if heading.field(0) not in ("", "0"):
             raise heading.fault("this file holds changes to another case (IC is not 0), not a whole case")
-        lines.take("heading")
-        lines.take("heading")
+        for line, title in (lines.take("heading"), lines.take("heading")):
+            if _BUS_RECORD.match(title):
+                raise fault(lines.name, line, "this is a bus, where one of the two title lines belongs")
         if int(revision) >= 34 and (lines.peek()[:1].isalpha() or lines.is_at_section_end()):
             for _ in lines.section("system-wide"):
                 pass
@@ -129,7 +131,7 @@ class _RawCase:
         else:
             closed = [status != 0 and _OPEN_WINDING_BY_STATUS.get(status) != at for at in range(3)]
             self._assembly.three_winding(buses, closed, record.line)
-        if status == 0:
+        if status != 1:
             self._open_circuits.add(circuit_key(buses, record.text(3)))
 
     def _read_later_sections(self) -> None:

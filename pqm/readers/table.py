@@ -22,7 +22,7 @@ class StoredNumber(str):
 
 
 class Unreadable(str):
-    """A cell that holds a date or an error value."""
+    """A cell that holds a date, an error value or a formula that was never computed."""
 
 
 class TableRow(NamedTuple):

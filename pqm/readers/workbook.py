@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from .table import HEADER_ROWS, HeaderTest, StoredNumber, Table, TableRow, Unrea
 ZIP_MARK = b"PK\x03\x04"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _EXCEL_ROWS = 1_048_576
+_UNCOMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>|</c>)')
 
 
 def split_sheet(source: StrPath) -> tuple[str, str | None]:
@@ -43,7 +45,10 @@ def workbook_table(data: bytes, name: str, sheet: str | None, is_header: HeaderT
             unpacked = sum(member.file_size for member in archive.infolist())
             limits.check_size(unpacked, limits.MAX_BYTES, "bytes unpacked", name)
             warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            # A formula that no spreadsheet has computed would be read as an empty cell.
+            sheets = (member for member in archive.namelist() if member.startswith("xl/worksheets/"))
+            computed = not any(_UNCOMPUTED.search(archive.read(member)) for member in sheets)
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
             chosen = _choose_sheet(book.worksheets, name, sheet, is_header)
             return Table(f"{name}#{chosen.title}", _rows(chosen, name))
     except InputError:
@@ -74,11 +79,13 @@ def _rows(sheet: Any, name: str, most: int | None = None) -> list[TableRow]:
     # Some programs state too small a range, and openpyxl would silently stop at it.
     sheet.reset_dimensions()
     rows, cells = [], 0
-    for number, values in enumerate(islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS + 1), 1):
-        cells += len(values)
+    for number, row in enumerate(islice(sheet.iter_rows(), _EXCEL_ROWS + 1), 1):
+        cells += len(row)
         limits.check_size(number, _EXCEL_ROWS, "rows", place)
         limits.check_size(cells, limits.MAX_CELLS, "cells", place)
-        texts = list(map(_text, values))
+        texts = [
+            Unreadable(cell.value) if cell.data_type in ("e", "f") else _text(cell.value) for cell in row
+        ]
         if any(texts):
             rows.append(TableRow(number, texts))
             if len(rows) == most:
@@ -96,8 +103,4 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         # Excel keeps 15 digits; those beyond are the rounding error of its formulas.
         return StoredNumber(f"{value:.15g}")
-    if isinstance(value, str) and not (
-        value.startswith("#") and (value.endswith(("!", "?")) or "/" in value)
-    ):
-        return tidy(value)
-    return Unreadable(value)
+    return tidy(value) if isinstance(value, str) else Unreadable(value)
