@@ -82,7 +82,9 @@ def _render(panels: Sequence[Panel], heights: Sequence[float], styles: Styles) -
     columns = min(len(panels), 2)
     rows = [max(heights[start : start + columns]) for start in range(0, len(panels), columns)]
     figure = Figure(figsize=(5.5 * columns + 1.5 * (columns == 1), sum(rows) + 0.5), layout="constrained")
-    grid = figure.add_gridspec(len(rows), columns, height_ratios=[row - 0.6 for row in rows], hspace=0.06)
+    grid = figure.add_gridspec(
+        len(rows), columns, height_ratios=[row - 0.6 for row in rows], hspace=0.08, wspace=0.05
+    )
     for index, (title, draw) in enumerate(panels):
         axes = figure.add_subplot(grid[divmod(index, columns)])
         axes.set_title(textwrap.fill(title, 50))
@@ -120,9 +122,9 @@ def _times(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
             axes.plot(shifted_geometric_mean(seconds), row, "|", color="black", markersize=11, mew=1.5)
         else:
             misses = own[~own["solved"]]["outcome"]
-            note = f" {len(misses)} of {len(own)} {misses.iloc[0] if misses.nunique() == 1 else 'unsolved'}"
+            note = f"{len(misses)} of {len(own)} {misses.iloc[0] if misses.nunique() == 1 else 'unsolved'}"
             axes.text(
-                1, row, note, transform=axes.get_yaxis_transform(), va="center", color=_UNSOLVED, size=8
+                1.01, row, note, transform=axes.get_yaxis_transform(), va="center", color=_UNSOLVED, size=8
             )
     axes.set_yticks(range(len(backends)), backends)
     axes.set_ylim(len(backends) - 0.4, -0.6)
@@ -140,7 +142,7 @@ def _profiles(contest: Contest, styles: Styles, axes: Axes) -> None:
     end = max(2 * ratios[np.isfinite(ratios)].max(), 10)
     for backend, own in zip(table.columns, ratios.T, strict=True):
         factors = np.unique([1, *own[np.isfinite(own)], end])
-        marked = [len(factors) // 2]
+        marked = sorted({(len(factors) - 1) // 2, len(factors) - 2})
         axes.step(
             factors, profile(own, factors), where="post", markevery=marked, gid=backend, **styles[backend]
         )
@@ -204,4 +206,9 @@ def _growth(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
         axes.text(0.01, 0.955, "unsolved", transform=axes.transAxes, va="center", color=_UNSOLVED, size=8)
     axes.set(xlim=(runs["size"].min() / 1.3, runs["size"].max() * 1.3), ylim=(low, high))
     _log_scale(axes, "x", "buses")
+    ticks: list[int] = []
+    for size in sorted(misses, reverse=True):
+        if not ticks or ticks[-1] / size > (max(misses) / min(misses)) ** 0.13:  # room for its label
+            ticks.append(size)
+    axes.set_xticks(ticks)
     _log_scale(axes, "y", "median seconds")

@@ -50,7 +50,7 @@ class Recommendation:
     @property
     def advice(self) -> str:
         if len(self.best) > 1:
-            return f"a tie between {', '.join(self.best[:-1])} and {self.best[-1]}"
+            return f"{', '.join(self.best[:-1])} or {self.best[-1]} (a tie)"
         return self.best[0] if self.best else "no backend"
 
     def to_dict(self) -> dict[str, object]:
