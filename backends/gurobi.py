@@ -16,7 +16,7 @@ from pqm.program import RecordedProgram, chosen_columns
 from .listing import Listing
 from .packages import package_info
 
-_PARAMETERS = {"Threads": 1, "MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-9, "FeasibilityTol": 1e-9}
+_PARAMETERS = {"Threads": 1, "MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-7, "FeasibilityTol": 1e-7}
 _LARGEST_POOL = 2_000_000_000
 
 
@@ -97,7 +97,7 @@ def _answer(model: Any, placement: Placement | None) -> Answer:
 
 
 class Gurobi(NoGoodBackend):
-    max_total_cost = 10**8
+    max_total_cost = 10**6
 
     def describe(self) -> BackendInfo:
         info = package_info("gurobipy", "gurobi", "Gurobi's solution pool", "proprietary", extra=True)

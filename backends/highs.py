@@ -16,14 +16,14 @@ from pqm.program import chosen_columns
 
 from .packages import package_info
 
-MAX_TOTAL_COST = 10**8
+MAX_TOTAL_COST = 10**7
 
 OPTIONS = {
     "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
-    # At the default, 1e-6, a column that costs a million can hide a whole unit of cost.
-    "mip_feasibility_tolerance": 1e-9,
+    # Looser lets a dearer cover under the cap; at 1e-9 HiGHS's own rounding error cuts off optima.
+    "mip_feasibility_tolerance": 1e-8,
     # Its fixed effort outweighs the whole of a small solve.
     "mip_heuristic_run_feasibility_jump": False,
 }

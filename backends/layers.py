@@ -30,10 +30,10 @@ _UNDERLYING = {
     **{name: Underlying(name, "proprietary") for name in ("gurobi", "cplex", "xpress", "mosek", "copt")},
 }
 
-CBC_OPTIONS = {"ratioGap": 0, "allowableGap": 0, "integerTolerance": 1e-9, "primalTolerance": 1e-9}
+CBC_OPTIONS = {"ratioGap": 0, "allowableGap": 0, "integerTolerance": 1e-7, "preprocess": "off"}
 
 # Under these exact names we set the tolerances ourselves, and have measured what they resolve.
-_MEASURED_RANGES = {"highs": highs.MAX_TOTAL_COST, "cbc": 10**8, "glpk": 10**5}
+_MEASURED_RANGES = {"highs": highs.MAX_TOTAL_COST, "cbc": 10**6, "glpk": 10**5}
 
 _LONGEST_COMMAND_LIMIT = 10**6
 

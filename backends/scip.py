@@ -17,8 +17,8 @@ _PARAMETERS = {
     "limits/gap": 0.0,
     "limits/absgap": 0.0,
     "lp/threads": 1,
-    # The tolerance is relative: at the default, 1e-6, a cap of ten million lets ten more through.
-    "numerics/feastol": 1e-9,
+    # The tolerance is relative: at the default, 1e-6, a cap of a million lets one more through.
+    "numerics/feastol": 1e-7,
     # Its own handler writes to standard output.
     "misc/catchctrlc": False,
 }
@@ -94,7 +94,7 @@ def _finish(scip: Any, placement: Placement | None) -> Answer:
 
 
 class Scip(NoGoodBackend):
-    max_total_cost = 10**8
+    max_total_cost = 10**6
 
     def describe(self) -> BackendInfo:
         info = package_info("pyscipopt", "scip", "SCIP's counter: a count, no list", "Apache-2.0", extra=True)

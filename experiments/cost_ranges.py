@@ -1,0 +1,64 @@
+"""How large may costs be before a solver misjudges a tie? python -m experiments.cost_ranges"""
+
+import argparse
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+from pqm.contract import IncrementalBackend, Status
+from pqm.generators import FAMILIES, generate
+from pqm.model import CoverModel
+
+from .result_pages import RESULTS, table, write_page
+from .trials import Panel
+
+BACKENDS = ("cpsat", "highs", "gurobi", "scip", "pulp-cbc", "pulp-glpk")
+FACTORS = (1, 10, 1000)
+
+
+def near_ties(total: int, seed: int) -> CoverModel:
+    """Costs that add up to nearly `total`, with many covers within a few units of the optimum."""
+    draws = Random(seed)
+    model = generate(draws.choice(list(FAMILIES)), draws.randint(6, 18), seed, demand=draws.choice([1, 1, 2]))
+    tiers = [draws.choice([1, 1, 1, 2]) for _ in model.columns[1:]]
+    step = (total - 1) // sum(tiers) - 3
+    # One column at cost 1 keeps `CostScale` from making the others small.
+    return replace(model, costs=(1, *(tier * step + draws.randint(0, 3) for tier in tiers)))
+
+
+def mistakes(panel: Panel, name: str, total: int, models: int) -> str:
+    tally: Counter[str] = Counter()
+    for seed in range(models):
+        outcome = panel.try_model(near_ties(total, seed), {"brute": {}, name: {}})
+        if not outcome.agreed:
+            tally["wrong" if outcome.results[-1].status is Status.COMPLETE else "stopped"] += 1
+    return f"{tally['wrong']} wrong, {tally['stopped']} stopped" if tally else "all right"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Try each solver at and beyond the costs that it accepts.")
+    parser.add_argument("--models", type=int, default=500)
+    parser.add_argument("--output", type=Path, default=RESULTS / "cost-ranges.md")
+    options = parser.parse_args()
+    panel, rows = Panel(["brute", *BACKENDS]), []
+    for name, backend in panel.backends.items():
+        if isinstance(backend, IncrementalBackend):
+            limit = backend.max_total_cost
+            backend.max_total_cost = limit * max(FACTORS)
+            cells = [mistakes(panel, name, limit * factor, options.models) for factor in FACTORS]
+            rows.append([f"`{name}`", panel.infos[name].version, f"{limit:.0e}", *cells])
+    write_page(
+        options.output,
+        "# The range of costs that each solver resolves",
+        f"Made by `python -m experiments.cost_ranges --models {options.models}`. Each cell is that many "
+        "small models with near ties, held to `brute`. Their costs add up to the backend's limit, or, with "
+        "the limit lifted, to a multiple of it. *Wrong* is a false answer called complete; *stopped* is a "
+        "run that ended as an error or at a limit.",
+        table(["Backend", "Version", "Limit", *(f"Limit × {factor:,}" for factor in FACTORS)], rows),
+        "\n".join(f"- Skipped: {reason}" for reason in panel.skipped.values()),
+    )
+
+
+if __name__ == "__main__":
+    main()

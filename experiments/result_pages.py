@@ -1,0 +1,30 @@
+"""Writing an experiment's page into results/."""
+
+import platform
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from pqm.files import write_text
+
+RESULTS = Path(__file__).resolve().parent.parent / "results"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        return "| " + " | ".join(f"{cell:,}" if type(cell) is int else str(cell) for cell in cells) + " |"
+
+    return "\n".join(map(line, [header, ["---"] * len(header), *rows]))
+
+
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    processor = names[0] if names else platform.machine()
+    return f"{processor}, {platform.system()}, Python {platform.python_version()}"
+
+
+def write_page(path: Path, *blocks: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, "\n\n".join(filter(None, blocks)) + "\n")
+    print(f"Wrote {path}")
