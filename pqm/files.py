@@ -1,6 +1,7 @@
 """Writing output files: atomically, and with users' text kept as text."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from .errors import InputError
 StrPath = str | os.PathLike[str]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @contextmanager
@@ -42,6 +44,11 @@ def check_writable(path: StrPath) -> None:
         raise InputError(f"{target}: cannot write: it is a folder")
     if not target.parent.is_dir():
         raise InputError(f"{target}: cannot write: there is no folder {target.parent}")
+
+
+def printable(text: str) -> str:
+    """Users' text must not break a line, steer a terminal or spoil XML."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
 
 
 def guard_cell(text: str) -> str:

@@ -67,6 +67,12 @@ class Search:
         self._started = time.perf_counter()
         self._next_memory_poll = 0.0
 
+    def aside(self, model: CoverModel) -> "Search":
+        """A search on another model, under the same clock, limits and tallies, that reports to no one."""
+        other = Search(model, self._settings)
+        other._started, other.work = self._started, self.work
+        return other
+
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 

@@ -4,6 +4,7 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
+import pqm
 from pqm.model import CoverModel
 
 
@@ -33,3 +34,7 @@ def optima_by_definition(model):
     covers = [subset for subset in subsets if model.violation(subset) is None]
     least = min(map(model.scaled_cost, covers), default=None)
     return sorted(cover for cover in covers if model.scaled_cost(cover) == least)
+
+
+def ieee(buses, **options):
+    return pqm.build_model(pqm.load(f"ieee{buses}"), **options)

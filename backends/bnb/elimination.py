@@ -32,16 +32,22 @@ class Solved(NamedTuple):
     """In the part's own positions."""
 
 
+class TooWide(NamedTuple):
+    rows: set[int]
+    """The rows that were open together where elimination gave up."""
+
+
 class Budget(NamedTuple):
     width: int
+    """The most rows, or columns if they are fewer, that one table may depend on."""
     pairs: int
+    """The most pairs of states that one join may try."""
 
 
-def eliminate(part: Part, budget: Budget, prune: bool, check: Callable[[], None]) -> Solved | None:
-    """None if the part is too wide for the budget."""
+def eliminate(part: Part, budget: Budget, prune: bool, check: Callable[[], None]) -> Solved | TooWide:
     groups = plan_joins(part, budget.width)
-    if groups is None:
-        return None
+    if groups[-1].open_rows:
+        return TooWide(groups[-1].open_rows)
     # A state has one field for each row: a bit, or a counter with a spare bit on top to catch carries.
     most = max(part.demands, default=1)
     field = 1 if most == 1 else most.bit_length() + 1
@@ -49,23 +55,21 @@ def eliminate(part: Part, budget: Budget, prune: bool, check: Callable[[], None]
     fulls = [one * demand for one, demand in zip(ones, part.demands, strict=True)]
 
     tables: dict[int, Table] = {}
-    pairs = 0
     for index, (inputs, open_rows, closed_rows) in enumerate(groups):
         opened = sum([ones[row] for row in open_rows])
         if not inputs:
             table = _column_table(index, part.costs[index], opened, needed=bool(closed_rows))
         else:
             one, other = tables.pop(inputs[0]), tables.pop(inputs[1])
-            pairs += len(one) * len(other)
-            if pairs > budget.pairs:
-                return None
             met = sum([fulls[row] for row in closed_rows])
             if field == 1:
-                table = _join_bits(one, other, met, check)
+                table = _join_bits(one, other, met, budget.pairs, check)
             else:
                 closing = sum([ones[row] for row in closed_rows])
                 full = met + sum([fulls[row] for row in open_rows])
-                table = _join_counters(one, other, field, opened, closing, full, check)
+                table = _join_counters(one, other, _Fields(field, opened, closing, full), budget.pairs, check)
+            if not table:
+                return TooWide(open_rows | closed_rows)
             if prune and len(table) > 2:
                 prune_states(table, 0 if field == 1 else opened << field - 1, check)
             check()
@@ -83,20 +87,23 @@ def _column_table(position: int, cost: int, covers: int, needed: bool) -> Table:
     return {0: left if cost else [0, left, left, taken, left]}
 
 
-def _join_bits(one: Table, other: Table, met: int, check: Callable[[], None]) -> Table:
+def _join_bits(one: Table, other: Table, met: int, pairs: int, check: Callable[[], None]) -> Table:
+    """Empty if it would try more than `pairs` pairs. `met` has the bits of the rows that close."""
     table: Table = {}
     rights = [(state, entry[0], entry) for state, entry in other.items()]
-    fitting: dict[int, list[tuple[int, int, Entry]]] = {}
+    partners: dict[int, list[tuple[int, int, Entry]]] = {}
     watch = len(one) * len(other) > _PAIRS_BETWEEN_CHECKS
     for left_state, left in one.items():
         if watch:
             check()
         lacking = met & ~left_state
-        if lacking not in fitting:
-            fitting[lacking] = [(s & ~met, c, e) for s, c, e in rights if s & lacking == lacking]
+        if lacking not in partners:
+            partners[lacking] = [(s & ~met, c, e) for s, c, e in rights if s & lacking == lacking]
+        if (pairs := pairs - len(partners[lacking])) < 0:
+            return {}
         left_state &= ~met
         left_cost = left[0]
-        for right_state, right_cost, right in fitting[lacking]:
+        for right_state, right_cost, right in partners[lacking]:
             state, cost = left_state | right_state, left_cost + right_cost
             entry = table.get(state)
             if entry is None or cost < entry[0]:
@@ -106,23 +113,38 @@ def _join_bits(one: Table, other: Table, met: int, check: Callable[[], None]) ->
     return table
 
 
-def _join_counters(
-    one: Table, other: Table, field: int, opened: int, closing: int, full: int, check: Callable[[], None]
-) -> Table:
+class _Fields(NamedTuple):
+    bits: int
+    opened: int
+    """The lowest bit of each row that stays open."""
+    closing: int
+    """The lowest bit of each row that closes."""
+    full: int
+    """The demands of both kinds."""
+
+
+def _join_counters(one: Table, other: Table, fields: _Fields, pairs: int, check: Callable[[], None]) -> Table:
     """As `_join_bits`, with fields that add up and stop at their row's demand."""
+    bits, opened, closing, full = fields
+    carries, closing_carries = (opened | closing) << bits - 1, closing << bits - 1
+    to_carry, open_fields, closing_fields = carries - full, opened * (2**bits - 1), closing * (2**bits - 1)
     table: Table = {}
-    carries, closing_carries = (opened | closing) << field - 1, closing << field - 1
-    to_carry, open_fields = carries - full, opened * (2**field - 1)
+    partners: dict[int, list[tuple[int, Entry]]] = {}
     watch = len(one) * len(other) > _PAIRS_BETWEEN_CHECKS
     for left_state, left in one.items():
         if watch:
             check()
-        for right_state, right in other.items():
+        held = (left_state & closing_fields) + to_carry
+        if held not in partners:
+            partners[held] = [
+                (s, e) for s, e in other.items() if s + held & closing_carries == closing_carries
+            ]
+        if (pairs := pairs - len(partners[held])) < 0:
+            return {}
+        for right_state, right in partners[held]:
             total = left_state + right_state
             reached = (total + to_carry) & carries
-            if reached & closing_carries != closing_carries:
-                continue
-            reached_fields = (reached << 1) - (reached >> field - 1)
+            reached_fields = (reached << 1) - (reached >> bits - 1)
             state, cost = (total ^ (total ^ full) & reached_fields) & open_fields, left[0] + right[0]
             entry = table.get(state)
             if entry is None or cost < entry[0]:

@@ -10,7 +10,7 @@ from pqm.optima.diagram import Branch, Node
 from pqm.search import Search
 
 from .cache import Cache, Outcome
-from .elimination import Budget, eliminate
+from .elimination import Budget, TooWide, eliminate
 from .part import Part, SparsePart
 from .questions import Oracle, OracleFactory, Settled, Standing
 from .reductions import reduce
@@ -23,8 +23,9 @@ Task = Generator[Any, Any, T]
 
 # Before exclusion has thinned a part, only small ones are worth an attempt at elimination.
 _FIRST_TRY_ROWS = 100
-_FIRST_TRY = Budget(width=14, pairs=20_000)
-_LAST_TRY = Budget(width=40, pairs=5_000_000)
+_FIRST_TRY = Budget(width=14, pairs=4_000)
+_FULL_TRY = Budget(width=40, pairs=3_000_000)
+_WORTHWHILE_SHARE = 0.02
 
 
 def run(task: Task[T]) -> T:
@@ -46,6 +47,8 @@ class Block:
     standing: Standing = field(default_factory=Standing)
     node: int | None = None
     oracle: Oracle | None = None
+    knot: set[int] | None = None
+    """The rows at which a full attempt at elimination gave up."""
 
 
 @dataclass
@@ -111,10 +114,11 @@ class Engine:
         settled = block.oracle.settled_columns() if Technique.EXCLUSION in self._use else Settled()
         block.oracle = None
         optimum = block.standing.bound
-        if settled.always or settled.never:
+        # Dividing again for a few columns would cost as much as a branch and gain less.
+        if len(settled.always) + len(settled.never) > _WORTHWHILE_SHARE * len(block.part.columns):
             self._search.work["excluded columns"] += len(settled.never)
             yield self._choose_among(block, [settled], optimum, optimum)
-        elif not self._eliminate(block, _LAST_TRY):
+        elif not self._solve_outright(block, thinned=True):
             yield self._branch(block, optimum, optimum)
         if block.node is None or block.standing.bound != optimum:
             raise AssertionError("the optima of a block do not have the cost that was proven for it")
@@ -122,7 +126,8 @@ class Engine:
     def _branch(self, block: Block, ceiling: int, floor: int) -> Task[int | None]:
         """A cover has the column or lacks it, so the two sides hold every optimum, once."""
         self._search.work["nodes"] += 1
-        busiest = Counter(chain.from_iterable(block.part.rows)).most_common(1)
+        rows = block.part.rows if block.knot is None else [block.part.rows[row] for row in sorted(block.knot)]
+        busiest = Counter(chain.from_iterable(rows)).most_common(1)
         column = [busiest[0][0] if busiest else 0]
         return self._choose_among(block, [Settled(always=column), Settled(never=column)], ceiling, floor)
 
@@ -163,19 +168,20 @@ class Engine:
         if known := self._cache.same_block(block.part):
             block.standing.bound, block.node = known
             return True
-        rows = len(block.part.rows)
         if thinned:
-            return self._eliminate(block, Budget(width=24, pairs=_FIRST_TRY.pairs + 300 * rows))
-        return rows <= _FIRST_TRY_ROWS and self._eliminate(block, _FIRST_TRY)
+            return block.knot is None and self._eliminate(block, _FULL_TRY)
+        return len(block.part.rows) <= _FIRST_TRY_ROWS and self._eliminate(block, _FIRST_TRY)
 
     def _eliminate(self, block: Block, budget: Budget) -> bool:
         if Technique.ELIMINATION not in self._use:
             return False
         solved = self._cache.same_shape(block.part)
         if solved is None:
-            solved = eliminate(block.part, budget, Technique.STATE_PRUNING in self._use, self._search.check)
-            if solved is None:
+            attempt = eliminate(block.part, budget, Technique.STATE_PRUNING in self._use, self._search.check)
+            if isinstance(attempt, TooWide):
+                block.knot = attempt.rows if budget is _FULL_TRY else None
                 return False
+            solved = attempt
             self._search.work["eliminated blocks"] += 1
             self._cache.keep_shape(block.part, solved)
         column_at, moved = block.part.columns.__getitem__, len(self.diagram).__add__

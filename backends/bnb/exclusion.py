@@ -12,8 +12,9 @@ from .parity_cuts import INTEGRALITY
 from .questions import Settled
 from .relaxation import Relaxation, Relaxed
 
-# Nudging stops when a round settles less than this share of the free columns.
+# Nudging stops when a round settles less than this share of the free columns, or fewer than this many.
 _WORTHWHILE_SHARE = 0.01
+_WORTHWHILE_COUNT = 8
 _CLOSED_GAP = 0.05
 _MAX_NODES = 100
 
@@ -48,6 +49,6 @@ def _nudged(lp: Relaxation, relaxed: Relaxed, box: Box, optimum: int) -> Box:
             break
         narrowed = certificate.narrowed(optimum)
         box = Box(box.taken | narrowed.taken, box.allowed & narrowed.allowed)
-        if free - box.free.sum() <= _WORTHWHILE_SHARE * free:
+        if free - box.free.sum() <= max(_WORTHWHILE_SHARE * free, _WORTHWHILE_COUNT):
             break
     return box

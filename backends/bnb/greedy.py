@@ -24,13 +24,13 @@ class Rounding:
         lacking = list(self._part.demands)
         taken = []
         for position in order:
-            if any([lacking[row] > 0 for row in rows_of[position]]):
+            if any(lacking[row] > 0 for row in rows_of[position]):
                 taken.append(position)
                 for row in rows_of[position]:
                     lacking[row] -= 1
         kept = []
         for position in reversed(taken):
-            if all([lacking[row] < 0 for row in rows_of[position]]):
+            if all(lacking[row] < 0 for row in rows_of[position]):
                 for row in rows_of[position]:
                     lacking[row] += 1
             else:

@@ -17,8 +17,11 @@ class Group(NamedTuple):
     """Rows whose last columns come together here."""
 
 
-def plan_joins(part: Part, max_width: int) -> list[Group] | None:
-    """Close next the row that involves the fewest others. None if that needs over `max_width` at once."""
+def plan_joins(part: Part, max_width: int) -> list[Group]:
+    """Close next the row that involves the fewest others.
+
+    The last group is the whole part, with no open row, or else the first that is over `max_width`.
+    """
     holders = [set(row) for row in part.rows]
     groups = [Group((), set(), set()) for _ in part.columns]
     for index, row in enumerate(part.rows):
@@ -59,7 +62,7 @@ def plan_joins(part: Part, max_width: int) -> list[Group] | None:
         for other in others:
             joined = join(joined, other)
             if bits[joined] > max_width:
-                return None
+                return groups
         for neighbour in scopes[joined]:
             if (score := difficulty(neighbour)) != scores[neighbour]:
                 scores[neighbour] = score

@@ -49,6 +49,11 @@ def invalid_member(diagram: Diagram, model: CoverModel) -> Placement | None:
     return None
 
 
+def common_columns(diagram: Diagram, width: int) -> set[int]:
+    """The columns that every member has."""
+    return set(_assured_coverage(diagram, [[column] for column in range(width)]))
+
+
 def _assured_coverage(diagram: Diagram, holders: list[list[int]]) -> Coverage:
     """For each row, the fewest of its columns in any member: sums over parts, minima over branches."""
     last_reader = {child: index for index, node in enumerate(diagram) for _, kids in node for child in kids}

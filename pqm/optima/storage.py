@@ -32,11 +32,16 @@ def write_optima(path: StrPath, saved: Saved) -> None:
 
 
 def read_optima(path: StrPath) -> Saved:
-    """Check the file's shape. Whether it tells the truth is the verifier's question."""
     try:
-        content = json.loads(Path(path).read_bytes())
+        return parse_optima(Path(path).read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
+
+
+def parse_optima(data: bytes, path: str) -> Saved:
+    """Check the file's shape. Whether it tells the truth is the verifier's question."""
+    try:
+        content = json.loads(data)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno}: not a whole saved set: {error.msg}") from None
     except (ValueError, RecursionError):

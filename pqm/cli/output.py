@@ -1,0 +1,103 @@
+"""What commands print, and how they end."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from ..files import printable
+from ..model import CoverModel
+from ..network import Network
+
+
+class Exit(IntEnum):
+    PROVEN = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    UNPROVEN = 3
+
+
+def say(line: str = "") -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(line).encode(encoding, "replace").decode(encoding))
+
+
+def print_error(message: str) -> None:
+    print(f"pqm: {printable(message)}", file=sys.stderr)
+
+
+def print_json(content: Mapping[str, object]) -> None:
+    print(json.dumps(content))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[str] = ()) -> None:
+    """The columns named in `numeric` are set flush right."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for title in header:
+        table.add_column(title, justify="right" if title in numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(printable, row))
+    width = None if sys.stdout.isatty() else 160
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+@contextmanager
+def progress(text: str) -> Iterator[Callable[[str], None]]:
+    """Yield a function that updates a live line on standard error, drawn only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as live:
+        task = live.add_task(printable(text))
+        yield lambda update: live.update(task, description=printable(update))
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def source_facts(source: Network | CoverModel) -> dict[str, object]:
+    """What was read, for JSON."""
+    if isinstance(source, CoverModel):
+        return {"name": source.name, "rows": len(source.rows), "columns": len(source.columns)}
+    return {
+        "name": source.name,
+        "buses": len(source.buses),
+        "circuits": len(source.circuits),
+        "islands": source.island_count(),
+        "three_winding_terminals": len(source.terminals),
+        "merged_buses": len(source.aliases),
+        "left_out": dict(source.left_out),
+    }
+
+
+def source_summary(source: Network | CoverModel) -> str:
+    """What was read, for people."""
+    if isinstance(source, CoverModel):
+        return f"{source.name}: {counted(len(source.rows), 'row')}, {counted(len(source.columns), 'column')}"
+    facts = [
+        counted(len(source.buses), "bus", "buses"),
+        counted(len(source.circuits), "circuit"),
+        counted(source.island_count(), "island"),
+    ]
+    if source.terminals:
+        facts.append(counted(len(source.terminals), "three-winding terminal"))
+    if source.aliases:
+        facts.append(f"{counted(len(source.aliases), 'bus', 'buses')} merged by closed switches")
+    left_out = ", ".join(f"{what} ({number:,})" for what, number in source.left_out.items())
+    return f"{source.name}: {', '.join(facts)}; left out: {left_out or 'nothing'}"
+
+
+def bus_list(source: Network | CoverModel, labels: Sequence[str], most: int = 100) -> str:
+    """Labels, each with its bus's name beside it where there is one."""
+    names = source.bus_names if isinstance(source, Network) else {}
+    shown = [f"{label} ({names[label]})" if names.get(label) else label for label in labels[:most]]
+    rest = f" and {len(labels) - most:,} more" if len(labels) > most else ""
+    return ", ".join(shown) + rest if labels else "none"

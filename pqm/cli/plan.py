@@ -1,0 +1,154 @@
+"""pqm plan"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import planning
+from ..contract import Goal, Status
+from ..errors import InputError
+from ..files import check_writable
+from ..numerals import cost_text, count_for_people, count_text
+from ..planning.analysis import DEFAULT_TOP, Plan
+from ..planning.tables import check_table_path
+from ..registry import find_backend
+from ..solving import DEFAULT_BACKEND
+from .options import JsonOption, LimitOptions, ModelOptions, NetworkArgument, with_option_groups
+from .output import bus_list, print_json, print_table, say, source_facts, source_summary
+from .solve import EXIT_BY_STATUS, print_result, report_failure, solve_with_progress
+
+_ROWS_SHOWN = 30
+_BUSES_SHOWN = 40
+
+
+@with_option_groups
+def plan(
+    network: NetworkArgument,
+    *,
+    top: Annotated[
+        int, typer.Option(metavar="N", min=1, help="How many optima to rank by redundancy index.")
+    ] = DEFAULT_TOP,
+    choose: Annotated[int, typer.Option(metavar="RANK", min=1, help="The one to show in detail.")] = 1,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write tables, as .xlsx or .csv.")
+    ] = None,
+    backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
+    model_options: ModelOptions,
+    limits: LimitOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Choose among the optima: which buses matter, and which placements are most redundant."""
+    settings = limits.settings(Goal.ALL)
+    if plot:
+        from ..planning.picture import check_picture_path
+
+        check_picture_path(plot)
+        check_writable(plot)
+    if output:
+        check_table_path(output)
+        check_writable(output)
+    if find_backend(backend).describe().counts_only:
+        raise InputError(f"{backend} only counts, and a plan needs the optima themselves")
+    source, model = model_options.read(network)
+    result = solve_with_progress(model, backend, settings)
+    if result.status is not Status.COMPLETE:
+        if as_json:
+            print_json({**result.to_dict(0), "network": source_facts(source)})
+        else:
+            say(source_summary(source))
+            print_result(source, result, 0)
+            say("No plan: shares and rankings need every optimum.")
+        report_failure(result)
+        raise typer.Exit(EXIT_BY_STATUS[result.status])
+
+    made = planning.plan(source, result, top=top, choose=choose)
+    if as_json:
+        print_json({"status": result.status.value, **_to_dict(made), "network": source_facts(source)})
+    else:
+        say(source_summary(source))
+        _print(made, choose)
+    if output:
+        made.write_tables(output)
+    if plot:
+        made.plot(plot)
+
+
+def _to_dict(made: Plan) -> dict[str, object]:
+    return {
+        "cost": cost_text(made.cost),
+        "count": count_text(made.count),
+        "always": made.always,
+        "never": made.never,
+        "shares": {
+            bus: {
+                "share": float(share),
+                "exact": f"{count_text(share.numerator)}/{count_text(share.denominator)}",
+            }
+            for bus, share in made.shares.items()
+            if 0 < share < 1
+        },
+        "top": [ranked._asdict() for ranked in made.top],
+        "ties_for_best": count_text(made.ties_for_best),
+        "monitor_counts": {monitors: count_text(optima) for monitors, optima in made.monitor_counts.items()},
+        "chosen": made.chosen,
+        "observers": made.observers,
+        "dark_if_failed": made.dark_if_failed,
+    }
+
+
+def _print(made: Plan, rank: int) -> None:
+    def buses(labels: Sequence[str]) -> str:
+        return bus_list(made.network, labels, _BUSES_SHOWN)
+
+    def placement(place: int, labels: Sequence[str]) -> str:
+        """Long placements would look alike once cut short, so they show how they differ."""
+        if place == 1 or len(labels) <= _BUSES_SHOWN:
+            return buses(labels)
+        first, own = set(made.top[0].buses), set(labels)
+        gained, lost = (
+            [bus for bus in labels if bus not in first],
+            [b for b in made.top[0].buses if b not in own],
+        )
+        return f"as rank 1, but with {buses(gained)} instead of {buses(lost)}"
+
+    say(f"Optimal cost: {cost_text(made.cost)}. Optima: {count_for_people(made.count)}.")
+    say(f"In every optimum ({len(made.always):,}): {buses(made.always)}")
+    say(f"In no optimum ({len(made.never):,}): {buses(made.never)}")
+    sometimes = sorted(
+        (bus for bus, share in made.shares.items() if 0 < share < 1), key=lambda b: -made.shares[b]
+    )
+    _table(("Bus", "Share of optima"), [(buses([bus]), _percent(made.shares[bus])) for bus in sometimes])
+    if len(made.monitor_counts) > 1:
+        counts = [(f"{size:,}", count_for_people(optima)) for size, optima in made.monitor_counts.items()]
+        _table(("Monitors", "Optima"), counts)
+
+    say()
+    best, ties = made.top[0].redundancy_index, count_for_people(made.ties_for_best)
+    say(f"Best redundancy index: {best:,}, reached by {ties} of the optima")
+    ranking = [
+        (str(at), f"{index:,}", placement(at, labels)) for at, (index, labels) in enumerate(made.top, 1)
+    ]
+    _table(("Rank", "Index", "Monitors at"), ranking, most=len(ranking))
+
+    say()
+    say(f"Chosen, rank {rank}: {buses(made.chosen)}")
+    _table(("Bus", "Observed by"), [(buses([bus]), buses(by)) for bus, by in made.observers.items()])
+    failures = sorted(made.dark_if_failed.items(), key=lambda failure: -len(failure[1]))
+    _table(("If this monitor fails", "These go dark"), [(buses([at]), buses(dark)) for at, dark in failures])
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int = _ROWS_SHOWN) -> None:
+    if rows:
+        say()
+        print_table(header, rows[:most], numeric=("Share of optima", "Monitors", "Optima", "Rank", "Index"))
+    if len(rows) > most:
+        say(f"and {len(rows) - most:,} more; --output and --json have them all")
+
+
+def _percent(share: Fraction) -> str:
+    """A bus that is used sometimes must not read as 0% or 100%."""
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{float(share):.1%}"

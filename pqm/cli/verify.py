@@ -1,0 +1,79 @@
+"""pqm verify"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..contract import Goal
+from ..model import CoverModel
+from ..network import Network
+from ..numerals import cost_text, count_for_people
+from ..readers.bus_lookup import BusLookup
+from ..readers.placements import Layout
+from ..verifier.claims import read_claim
+from ..verifier.inquiry import Verification
+from ..verifier.verification import DEFAULT_MAX_MISSING, DEFAULT_VERIFIER, run_verification
+from .options import JsonOption, LimitOptions, ModelOptions, NetworkArgument, with_option_groups
+from .output import Exit, bus_list, counted, print_json, progress, say, source_facts, source_summary
+
+_FLAWS_SHOWN = 100
+
+
+@with_option_groups
+def verify(
+    network: NetworkArgument,
+    placements: Annotated[
+        Path | None,
+        typer.Argument(help="Bus lists, a 0/1 matrix or a saved set. Default: the answer of bnb."),
+    ] = None,
+    *,
+    backend: Annotated[
+        str, typer.Option(metavar="NAME", help="The outside solver that gives the proof.")
+    ] = DEFAULT_VERIFIER,
+    layout: Annotated[
+        Layout | None, typer.Option(help="How to read PLACEMENTS. Default: told from the file.")
+    ] = None,
+    model_options: ModelOptions,
+    limits: LimitOptions,
+    as_json: JsonOption = False,
+) -> None:
+    """Have an outside solver prove that a set of optima is complete.
+
+    It lists up to 100 missing optima, unless --max-solutions says otherwise.
+    """
+    settings = limits.settings(Goal.ALL)
+    source, model = model_options.read(network)
+    claim = None if placements is None else read_claim(placements, model, BusLookup(source), layout)
+    with progress(model.name) as update:
+        outcome = run_verification(model, claim, backend, settings, update)
+    if as_json:
+        print_json({**outcome.to_dict(), "network": source_facts(source)})
+    else:
+        say(source_summary(source))
+        _print(source, outcome, settings.max_solutions or DEFAULT_MAX_MISSING)
+    if outcome.verdict == "refuted" or outcome.failed:
+        raise typer.Exit(Exit.FAILED)
+    raise typer.Exit(Exit.PROVEN if outcome.verdict == "verified" else Exit.UNPROVEN)
+
+
+def _print(source: Network | CoverModel, outcome: Verification, most: int) -> None:
+    if outcome.claimed is not None:
+        say(f"Placements claimed: {count_for_people(outcome.claimed)}")
+    if outcome.cost is not None:
+        say(f"Optimal cost: {cost_text(outcome.cost)}")
+    for flaw in outcome.flaws[:_FLAWS_SHOWN]:
+        place = "" if flaw.line is None else f"line {flaw.line} "
+        witness = "" if flaw.witness is None else f": {bus_list(source, flaw.witness)}"
+        say(f"{flaw.kind.capitalize()}: {place}{flaw.reason}{witness}")
+    if len(outcome.flaws) > _FLAWS_SHOWN:
+        say(f"and {len(outcome.flaws) - _FLAWS_SHOWN:,} more lines; --json has them all")
+    if outcome.missing:
+        rest = "no other" if outcome.all_missing_listed else f"perhaps more (at most {most:,} are listed)"
+        say(f"Missing: {counted(len(outcome.missing), 'optimum', 'optima')}, and {rest}")
+        for labels in outcome.missing:
+            say(f"  {bus_list(source, labels)}")
+    if outcome.unproven:
+        say(f"Left open: {outcome.unproven}")
+    calls = counted(outcome.solver_calls, "call")
+    say(f"Verdict: {outcome.verdict}, after {calls} to {outcome.backend} in {outcome.seconds:.3g} s")

@@ -1,0 +1,5 @@
+"""From all the optima to one plan."""
+
+from .analysis import Plan, plan
+
+__all__ = ["Plan", "plan"]

@@ -1,0 +1,50 @@
+"""The forms in which a set of optima may be claimed, brought to two: lines, or a structure."""
+
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..errors import InputError, name_some
+from ..files import StrPath
+from ..model import CoverModel
+from ..optima import OptimaSet
+from ..optima.storage import parse_optima
+from ..readers.bus_lookup import BusLookup
+from ..readers.placements import Layout, Line, read_placements
+from ..readers.text import read_bytes
+
+Placements = StrPath | OptimaSet | Iterable[Iterable[str | int]]
+
+
+class Held(NamedTuple):
+    optima: OptimaSet
+    stated_count: int
+
+
+Claim = list[Line] | Held
+
+
+def read_claim(placements: Placements, model: CoverModel, lookup: BusLookup, layout: Layout | None) -> Claim:
+    if isinstance(placements, OptimaSet):
+        return Held(_in_model_order(placements, model, "the set"), placements.count)
+    if isinstance(placements, str | os.PathLike):
+        name, data = str(placements), read_bytes(placements)
+        if name.lower().endswith(".json") or data[:100].lstrip().startswith(b'{"'):
+            saved = parse_optima(data, name)
+            return Held(_in_model_order(OptimaSet(saved.columns, saved.diagram), model, name), saved.count)
+        return read_placements(data, name, lookup, layout)
+    return [
+        Line(number, tuple(sorted(lookup.find(str(bus), f"placement {number}") for bus in buses)))
+        for number, buses in enumerate(placements, 1)
+    ]
+
+
+def _in_model_order(optima: OptimaSet, model: CoverModel, name: str) -> OptimaSet:
+    if optima.columns == model.columns:
+        return optima
+    if strangers := sorted(set(optima.columns) ^ set(model.columns)):
+        raise InputError(f"{name}: made for another network; only one of the two has {name_some(strangers)}")
+    index = {label: at for at, label in enumerate(model.columns)}
+    moved = [index[label] for label in optima.columns]
+    diagram = [tuple((tuple(moved[c] for c in own), kids) for own, kids in node) for node in optima.diagram]
+    return OptimaSet(model.columns, diagram)

@@ -1,0 +1,104 @@
+"""One verification in progress, and its outcome."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ..contract import IncrementalBackend
+from ..errors import SolverFailure
+from ..model import CoverModel, Placement
+from ..nogood import CoverProgram
+from ..numerals import cost_text, count_text
+from ..search import Search
+
+
+@dataclass(frozen=True)
+class Flaw:
+    kind: str
+    """`invalid`, `dearer`, `repeated` or `count`."""
+    reason: str
+    line: int | None = None
+    """In a list, the number of the line at fault."""
+    witness: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    verdict: str
+    """`verified`, `refuted` or `inconclusive`."""
+    backend: str
+    seconds: float
+    cost: Decimal | None
+    """The optimal cost, once the solver has proven it."""
+    claimed: int | None
+    """How many placements were claimed."""
+    flaws: tuple[Flaw, ...]
+    missing: tuple[tuple[str, ...], ...]
+    """Optima that the claim lacks."""
+    all_missing_listed: bool
+    unproven: str
+    """What is left, and why; empty if nothing."""
+    failed: bool
+    """Whether a solver crashed or contradicted itself."""
+    solver_calls: int
+
+    def to_dict(self) -> dict[str, object]:
+        """The fields of `pqm verify --json`."""
+        return vars(self) | {
+            "cost": None if self.cost is None else cost_text(self.cost),
+            "claimed": None if self.claimed is None else count_text(self.claimed),
+            "flaws": [vars(flaw) for flaw in self.flaws],
+        }
+
+
+class EnoughMissing(Exception):
+    """More optima are missing than were asked for."""
+
+
+@dataclass
+class Inquiry:
+    model: CoverModel
+    backend: IncrementalBackend
+    search: Search
+    max_missing: int
+    on_stage: Callable[[str], None]
+    claimed: int | None = None
+    optimum: int | None = None
+    flaws: list[Flaw] = field(default_factory=list)
+    missing: dict[Placement, None] = field(default_factory=dict)
+    exhaustive: bool = False
+    """Proven: every optimum is claimed or in `missing`."""
+    stage: str = "nothing is proven"
+    """What would be left if the work stopped now."""
+
+    def enter(self, stage: str) -> None:
+        self.stage = stage
+        self.on_stage(stage)
+
+    def prove_cost(self, cheapest_claimed: int | None) -> CoverProgram | None:
+        """A program capped at the optimal cost, or None if the model has no cover."""
+        self.enter("the optimal cost is not yet proven")
+        program = CoverProgram(self.backend, self.model, self.search)
+        best = program.optimise()
+        if best is None:
+            if not self.model.unmeetable_rows():
+                raise SolverFailure("the solver called a feasible model infeasible")
+            return None
+        optimum = self.model.scaled_cost(best)
+        if cheapest_claimed is not None and cheapest_claimed < optimum:
+            raise SolverFailure("the solver called a cover optimal that is dearer than a claimed one")
+        self.optimum = optimum
+        program.cap_cost(optimum)
+        return program
+
+    def add_missing(self, placement: Placement) -> None:
+        if self.model.violation(placement) or self.model.scaled_cost(placement) != self.optimum:
+            raise SolverFailure("the solver contradicted its own optimal cost")
+        if placement not in self.missing and len(self.missing) >= self.max_missing:
+            raise EnoughMissing
+        self.missing[placement] = None
+
+    def dearer(self, cost: int) -> str:
+        assert self.optimum is not None
+        claimed, optimal = (cost_text(self.model.unscale(each)) for each in (cost, self.optimum))
+        return f"costs {claimed}, and the optimum is {optimal}"

@@ -1,0 +1,128 @@
+"""From a claim to a verdict."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..contract import Cuts, Goal, IncrementalBackend, Status
+from ..cost_scale import CostScale
+from ..errors import InputError, LimitReached, SolverFailure
+from ..model import CoverModel
+from ..numerals import count_for_people
+from ..readers.bus_lookup import BusLookup
+from ..readers.placements import Layout, Line
+from ..registry import find_backend, load_backend
+from ..search import Search, Settings
+from ..solving import DEFAULT_BACKEND, run_backend
+from .claims import Claim, Held, Placements, read_claim
+from .inquiry import EnoughMissing, Flaw, Inquiry, Verification
+from .lists import check_list
+from .structures import check_structure
+
+DEFAULT_VERIFIER = "cpsat"
+DEFAULT_MAX_MISSING = 100
+
+
+def verify(
+    model: CoverModel,
+    placements: Placements | None = None,
+    backend: str = DEFAULT_VERIFIER,
+    *,
+    layout: Layout | str | None = None,
+    time_limit: float | None = None,
+    max_solutions: int = DEFAULT_MAX_MISSING,
+    memory_limit: float | None = None,
+    cuts: Cuts | str = Cuts.SPLIT,
+) -> Verification:
+    """Prove that `placements` are exactly the optima of `model`, or show why not.
+
+    They are a file, an `OptimaSet` or lists of labels; by default, the answer of `bnb`.
+    Up to `max_solutions` missing optima are listed.
+    """
+    if layout is not None and layout not in list(Layout):
+        raise InputError(f"layout must be one of {', '.join(Layout)}")
+    settings = Settings(
+        time_limit=time_limit,
+        max_solutions=max_solutions,
+        memory_limit=memory_limit,
+        cuts=cuts,  # type: ignore[arg-type]  # Settings converts text
+    )
+    claim = None
+    if placements is not None:
+        claim = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
+    return run_verification(model, claim, backend, settings)
+
+
+def run_verification(
+    model: CoverModel,
+    claim: Claim | None,
+    name: str,
+    settings: Settings,
+    on_stage: Callable[[str], None] = lambda _: None,
+) -> Verification:
+    backend = _outside_solver(name, model)
+    most = settings.max_solutions or DEFAULT_MAX_MISSING
+    inquiry = Inquiry(model, backend, Search(model, settings), most, on_stage)
+    stopped, failed = "", False
+    try:
+        _check(inquiry, _engine_claim(inquiry, settings) if claim is None else claim)
+    except InputError:
+        raise
+    except EnoughMissing:
+        pass
+    except (LimitReached, KeyboardInterrupt, MemoryError) as limit:
+        stopped = str(limit) or ("out of memory" if isinstance(limit, MemoryError) else "interrupted")
+    except Exception as error:  # whatever a solver throws, it proves nothing
+        stopped, failed = " ".join(f"failure: {error or type(error).__name__}".split()), True
+    refuted = bool(inquiry.flaws or inquiry.missing)
+    return Verification(
+        verdict="refuted" if refuted else "verified" if inquiry.exhaustive else "inconclusive",
+        backend=name,
+        seconds=inquiry.search.elapsed(),
+        cost=None if inquiry.optimum is None else model.unscale(inquiry.optimum),
+        claimed=inquiry.claimed,
+        flaws=tuple(sorted(inquiry.flaws, key=lambda flaw: flaw.line or 0)),
+        missing=tuple(map(model.labels, sorted(inquiry.missing))),
+        all_missing_listed=inquiry.exhaustive,
+        unproven=stopped and f"{inquiry.stage}: {stopped}",
+        failed=failed,
+        solver_calls=inquiry.search.work["solver calls"],
+    )
+
+
+def _outside_solver(name: str, model: CoverModel) -> IncrementalBackend:
+    backend = find_backend(name)
+    if backend.describe().in_house or not isinstance(backend, IncrementalBackend):
+        raise InputError(
+            f"{name} cannot verify: that takes an outside solver with cuts, such as cpsat or highs"
+        )
+    load_backend(name, backend)
+    CostScale.within(model, backend.max_total_cost)  # refuses, before any work, costs that it cannot resolve
+    return backend
+
+
+def _engine_claim(inquiry: Inquiry, settings: Settings) -> Claim:
+    inquiry.enter(f"{DEFAULT_BACKEND} has not yet given a set to check")
+    result = run_backend(
+        inquiry.model, DEFAULT_BACKEND, replace(settings, goal=Goal.COUNT, max_solutions=None)
+    )
+    if result.status is Status.LIMIT:
+        raise LimitReached(result.message)
+    if result.status is Status.ERROR:
+        raise SolverFailure(result.message)
+    return Held(result.optima, result.count or 0) if result.optima else []
+
+
+def _check(inquiry: Inquiry, claim: Claim) -> None:
+    if not isinstance(claim, Held):
+        check_list(inquiry, claim)
+        return
+    optima, stated = claim
+    if stated != optima.count:
+        reason = f"the count is given as {count_for_people(stated)}, which is not the number of members"
+        inquiry.flaws.append(Flaw("count", reason))
+    if optima.is_list or not optima:
+        check_list(inquiry, [Line(number, member) for number, member in enumerate(optima.placements(), 1)])
+    elif not all(optima.diagram):
+        inquiry.flaws.append(Flaw("invalid", "a choice in the structure has no branch"))
+    else:
+        check_structure(inquiry, optima, stated)
