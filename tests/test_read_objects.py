@@ -55,7 +55,9 @@ def test_bad_json(pandapower_net, tmp_path):
     lines = json.loads(content["_object"]["line"]["_object"])
     lines["data"][0][lines["columns"].index("parallel")] = 10**12
     content["_object"]["line"]["_object"] = json.dumps(lines)
-    assert "line 0: 1,000,000,000,000 circuits" in refusal(saved(tmp_path, "net.json", json.dumps(content)))
+    assert "net.line, index 0: 1,000,000,000,000 circuits" in refusal(
+        saved(tmp_path, "net.json", json.dumps(content))
+    )
 
 
 def test_networkx_graphs(pandapower_net):

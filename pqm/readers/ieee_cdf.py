@@ -33,13 +33,13 @@ def read_ieee_cdf(text: str, name: str) -> Network:
             raise fault(name, number, "expected two bus numbers, or -999 to end the branch data")
         assembly.branch(str(int(ends[1])), str(int(ends[2])), number)
     for number, line in lines:
-        if line.lstrip().upper().startswith(("BUS DATA", "BRANCH DATA")):
+        if tidy(line).upper().startswith(("BUS DATA", "BRANCH DATA")):
             raise fault(name, number, "a second case starts here; keep one to a file")
     return assembly.network()
 
 
 def _section(lines: Iterator[tuple[int, str]], title: str, name: str) -> Iterator[tuple[int, str]]:
-    start = next((number for number, line in lines if line.lstrip().upper().startswith(title)), None)
+    start = next((number for number, line in lines if tidy(line).upper().startswith(title)), None)
     if start is None:
         raise InputError(f"{name}: no line starts with {title} FOLLOWS; is the file cut off?")
     for number, line in lines:

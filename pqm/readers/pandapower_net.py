@@ -90,7 +90,7 @@ def _network(frames: Frames, name: str) -> Network:
         frame = frames.get(table, {"index": (), "data": ()})
         for index, row in zip(frame["index"], frame["data"], strict=True):
             values = dict(zip(frame["columns"], row, strict=True), index=index)
-            yield _Element(name, f"{table} {index!r:.40}", values)
+            yield _Element(name, f"net.{table}, index {index!r:.40}", values)
 
     assembly = Assembly(name)
     for bus in elements("bus"):
