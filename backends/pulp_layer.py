@@ -61,11 +61,8 @@ def _command(solver_name: str) -> Any:
     if solver_name == "cbc":
         options = [f"{option} {value}" for option, value in CBC_OPTIONS.items()]
         return pulp.COIN_CMD(path=_cbc_path(), msg=False, options=options)
-    kinds = {
-        kind.name.lower(): kind
-        for kind in vars(pulp).values()
-        if inspect.isclass(kind) and issubclass(kind, pulp.LpSolver)
-    }
+    classes: list[Any] = [value for value in vars(pulp).values() if inspect.isclass(value)]
+    kinds = {kind.name.lower(): kind for kind in classes if pulp.LpSolver in kind.__mro__}
     for name in (solver_name, f"{solver_name}_py", f"{solver_name}_cmd"):
         if name in kinds:
             accepted = inspect.signature(kinds[name]).parameters

@@ -1,7 +1,9 @@
 """SCIP's counter, at the fixed optimal cost. It gives a count and no list."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
+from threading import Lock
 from typing import Any
 
 from pqm.contract import Answer, BackendInfo, Verdict
@@ -43,27 +45,46 @@ _VERDICTS = {
 
 
 class ScipSolver(RecordedProgram):
-    _stopping = False
+    def __init__(self, width: int) -> None:
+        super().__init__(width)
+        self._running: Any = None
+        self._lock = Lock()
 
     def solve(self, seconds: float | None) -> Answer:
         scip, variables = self._build(seconds)
-        scip.optimizeNogil()
+        self._run(scip, scip.optimizeNogil)
         placement = chosen_columns(map(scip.getVal, variables)) if scip.getNSols() else None
-        return _finish(scip, placement)
+        return _answer(scip, placement)
 
     def count(self, seconds: float | None) -> tuple[Answer, int]:
+        from pyscipopt import SCIP_EVENTTYPE
+
         scip, _ = self._build(seconds)
         scip.setParamsCountsols()
         scip.setParams(_COUNTING_PARAMETERS)
-        scip.count()
-        counted = scip.getNCountedSols()
-        return _finish(scip, None), counted
+        # The counter holds Python's lock. Entering Python at each node lets the main thread hear Ctrl-C.
+        scip.attachEventHandlerCallback(lambda _model, _event: None, [SCIP_EVENTTYPE.NODEFOCUSED])
+        self._run(scip, scip.count)
+        outcome = _answer(scip, None), scip.getNCountedSols()
+        # The handler and the model refer to each other, so the search tree would outlive this call.
+        scip.freeProb()
+        return outcome
 
     def interrupt(self) -> None:
-        self._stopping = True
+        with self._lock:
+            if self._running:
+                self._running.interruptSolve()
+
+    def _run(self, scip: Any, search: Callable[[], None]) -> None:
+        self._running = scip
+        try:
+            search()
+        finally:
+            with self._lock:
+                self._running = None
 
     def _build(self, seconds: float | None) -> tuple[Any, list[Any]]:
-        from pyscipopt import SCIP_EVENTTYPE, Model, quicksum
+        from pyscipopt import Model, quicksum
 
         scip = Model()
         scip.hideOutput()
@@ -75,21 +96,11 @@ class ScipSolver(RecordedProgram):
         for columns, weights, at_least in self.rows.values():
             terms = zip(columns, weights, strict=True)
             scip.addCons(quicksum(weight * variables[column] for column, weight in terms) >= at_least)
-
-        # The counter holds Python's lock; this handler is also what lets the main thread hear Ctrl-C.
-        def poll(model: Any, _event: Any) -> None:
-            if self._stopping:
-                model.interruptSolve()
-
-        events = SCIP_EVENTTYPE.PRESOLVEROUND, SCIP_EVENTTYPE.NODEFOCUSED, SCIP_EVENTTYPE.LPEVENT
-        scip.attachEventHandlerCallback(poll, events)
         return scip, variables
 
 
-def _finish(scip: Any, placement: Placement | None) -> Answer:
+def _answer(scip: Any, placement: Placement | None) -> Answer:
     status = scip.getStatus()
-    # The handler and the model refer to each other, so the memory would otherwise wait for the collector.
-    scip.freeProb()
     return Answer(_VERDICTS.get(status, Verdict.UNKNOWN), placement, status)
 
 

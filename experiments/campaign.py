@@ -27,9 +27,10 @@ from .trials import Entrants, Outcome, Panel, load_trial, save_trial
 IN_HOUSE = ("bnb", "bnb-classic")
 OUTSIDE = ("clingo", "cpsat-native")
 """The two fastest outside backends that list, taken in turn."""
-EVERY_BACKEND_ONE_IN = 50
+EVERY_BACKEND_ONE_IN = 100
 MOST_COLUMNS = 40
 MOST_COLUMNS_FOR_EVERY_BACKEND = 16
+MOST_DENSE_COLUMNS = 22
 MOST_SHRUNK = 10
 
 
@@ -66,6 +67,7 @@ def draw_trial(panel: Panel, seed: int, index: int) -> tuple[str, str, CoverMode
     off = draws.sample(list(Technique), draws.choice([0, 1, 1, 2, 3, draws.randint(4, len(Technique))]))
     # With most of them off it tries every subset, so those models must be the smallest.
     most = max(10, MOST_COLUMNS - 8 * len(off))
+    most = min(most, MOST_DENSE_COLUMNS) if family.startswith("dense") else most
     most = min(most, MOST_COLUMNS_FOR_EVERY_BACKEND) if everyone else most
     # Small sizes are favoured, since time grows much faster with size than the chance of a fault does.
     size = 2 + int((most - 1) * draws.random() ** (1 if most <= MOST_COLUMNS_FOR_EVERY_BACKEND else 2))
@@ -126,7 +128,8 @@ def write_summary(path: Path, panel: Panel, tally: Tally, seed: int, seconds: fl
         path,
         "# Differential campaign",
         f"Made by `python -m experiments.campaign --models {models} --seed {seed}` in {seconds:.0f} s "
-        f"({machine()}). Models have 2 to {MOST_COLUMNS} columns. One in {EVERY_BACKEND_ONE_IN}, of up to "
+        f"({machine()}). Models have 2 to {MOST_COLUMNS} columns, fewer where they are dense or "
+        f"several techniques are off. One in {EVERY_BACKEND_ONE_IN}, of up to "
         f"{MOST_COLUMNS_FOR_EVERY_BACKEND} columns, goes to every backend. The referee compares the sets "
         "member for member, and the count of a backend that only counts.",
         table(["", "Number"], totals.items()),

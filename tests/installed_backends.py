@@ -1,0 +1,20 @@
+"""Backends for tests, skipped with the reason where they are not installed."""
+
+from functools import cache
+
+import pytest
+
+from pqm.errors import BackendUnavailable
+from pqm.registry import backend_names, find_backend, load_backend
+
+EVERY_BACKEND = [*backend_names(), "pulp-glpk", "pyomo-glpk", "pyomo-cbc"]
+
+
+@cache
+def installed(name):
+    try:
+        backend = find_backend(name)
+        load_backend(name, backend)
+    except BackendUnavailable as reason:
+        pytest.skip(str(reason))
+    return backend

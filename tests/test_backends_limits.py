@@ -1,0 +1,113 @@
+"""A limit, Ctrl-C or a failed solver never ends as complete, and leaves nothing running."""
+
+import os
+import signal
+import threading
+
+import psutil
+import pytest
+from installed_backends import EVERY_BACKEND, installed
+from pqm_backends import pulp_layer
+
+from pqm.contract import LinearRow, Status, Verdict
+from pqm.errors import BackendUnavailable
+from pqm.generators import generate
+from pqm.model import CoverModel
+from pqm.search import Settings
+from pqm.solving import run_backend, solve
+
+HARD = generate("dense-mesh", 600, 1)
+"""No solver proves its optimum in any time that a test would wait."""
+COUNTLESS = CoverModel.build(map(str, range(120)), [[low, low + 60] for low in range(60)])
+"""Its optimum is plain, and it has 2**60 of them."""
+SEARCHERS = [name for name in EVERY_BACKEND if name not in ("bnb", "bnb-assisted", "brute")]
+
+
+@pytest.fixture
+def leaves_nothing(capfd):
+    threads, children = set(threading.enumerate()), set(psutil.Process().children())
+    yield
+    assert set(psutil.Process().children()) <= children
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(60)
+        assert not thread.is_alive()
+    assert capfd.readouterr().out == ""
+
+
+def interrupted_after(event, model, name):
+    press = threading.Timer(0.15, os.kill, (os.getpid(), signal.SIGINT))
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return run_backend(model, name, Settings(), lambda heard, *_: heard == event and press.start())
+    finally:
+        press.cancel()
+        signal.signal(signal.SIGINT, usual)
+
+
+@pytest.mark.parametrize("name", SEARCHERS)
+def test_time_limit_before_the_optimum(name, leaves_nothing):
+    installed(name)
+    result = solve(HARD, name, time_limit=0.2)
+    assert (result.status, result.message, result.cost) == (Status.LIMIT, "time limit", None)
+
+
+@pytest.mark.parametrize("name", SEARCHERS)
+def test_ctrl_c_within_one_long_solve(name, leaves_nothing):
+    installed(name)
+    result = interrupted_after("built", HARD, name)
+    assert (result.status, result.message, result.cost) == (Status.LIMIT, "interrupted", None)
+
+
+@pytest.mark.parametrize("name", ["bnb-classic", "clingo", "cpsat-native", "gurobi", "highs", "scip"])
+def test_ctrl_c_while_enumerating_keeps_the_cost(name, leaves_nothing):
+    installed(name)
+    result = interrupted_after("optimum", COUNTLESS, name)
+    assert (result.status, result.cost, result.count) == (Status.LIMIT, 60, None)
+
+
+@pytest.mark.parametrize("name", ["cpsat", "highs", "pulp-highs", "pyomo-highs"])
+def test_a_solver_s_own_time_out_is_read_as_a_limit(name):
+    solver = installed(name).open_solver(len(HARD.columns))
+    for row in HARD.rows:
+        solver.add_row(LinearRow(row, [1] * len(row), 1))
+    solver.set_objective(HARD.costs)
+    assert solver.solve(0.1).verdict is Verdict.LIMIT
+
+
+def test_memory_limit():
+    assert solve(HARD, "highs", memory_limit=1).message == "memory limit"
+
+
+@pytest.mark.parametrize(
+    ("script", "status"),
+    [
+        ("kill -SEGV $$", Status.ERROR),
+        ("exit 0", Status.ERROR),
+        ('echo "Something new" > "$solution"', Status.ERROR),
+        ('echo "Stopped on time - objective value 0" > "$solution"', Status.LIMIT),
+    ],
+)
+def test_a_cbc_that_fails_after_its_first_answer(script, status, tmp_path, monkeypatch):
+    installed("pulp-cbc")
+    real, fake = pulp_layer._cbc_path(), tmp_path / "cbc"
+    fake.write_text(
+        f'#!/bin/sh\n[ "$1" = -quit ] && exit\nmkdir "{tmp_path}/used" && exec "{real}" "$@"\n'
+        f"for solution; do :; done\nulimit -c 0\n{script}\n"
+    )
+    fake.chmod(0o755)
+    monkeypatch.setattr(pulp_layer, "_cbc_path", lambda: str(fake))
+    result = solve(CoverModel.build("ab", [[0, 1]]), "pulp-cbc")
+    assert (result.status, result.count) == (status, None)
+
+
+def test_gurobi_is_skipped_where_its_licence_does_not_fit(monkeypatch):
+    installed("gurobi")
+    import gurobipy
+
+    class Restricted(gurobipy.Model):
+        def optimize(self, callback=None):
+            raise gurobipy.GurobiError(gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED, "too large")
+
+    monkeypatch.setattr(gurobipy, "Model", Restricted)
+    with pytest.raises(BackendUnavailable, match="too large for this licence"):
+        solve(COUNTLESS, "gurobi")
