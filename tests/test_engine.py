@@ -57,6 +57,7 @@ def test_each_technique_can_be_switched_off(technique):
 @pytest.mark.parametrize(("costs", "demand"), [("unit", 1), ("tied", 2), ("zero", 1), ("large", 3)])
 def test_tight_budgets_force_every_path_and_match_brute(family, costs, demand, monkeypatch):
     monkeypatch.setattr(engine, "_FIRST_TRY", Budget(width=2, pairs=8))
+    monkeypatch.setattr(engine, "_SECOND_TRY", Budget(width=2, pairs=12))
     monkeypatch.setattr(engine, "_FULL_TRY", Budget(width=3, pairs=20))
     for seed in range(3):
         model = generate(family, 17, seed, costs=costs, demand=demand, fixed=seed)

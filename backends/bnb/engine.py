@@ -21,9 +21,11 @@ T = TypeVar("T")
 Task = Generator[Any, Any, T]
 """A computation that yields its subtasks to `run`, so that its depth is not bound by Python's stack."""
 
-# Before exclusion has thinned a part, only small ones are worth an attempt at elimination.
+# Elimination gets more room as the cheaper ways to narrow a block are used up: before exclusion, when
+# only small blocks are worth an attempt; after it; and when it has nothing more to give.
 _FIRST_TRY_ROWS = 100
 _FIRST_TRY = Budget(width=14, pairs=4_000)
+_SECOND_TRY = Budget(width=24, pairs=100_000)
 _FULL_TRY = Budget(width=40, pairs=3_000_000)
 _WORTHWHILE_SHARE = 0.02
 
@@ -48,7 +50,7 @@ class Block:
     node: int | None = None
     oracle: Oracle | None = None
     knot: set[int] | None = None
-    """The rows at which a full attempt at elimination gave up."""
+    """The rows at which elimination last gave up."""
 
 
 @dataclass
@@ -102,14 +104,12 @@ class Engine:
 
     def gather(self, division: Division) -> Task[Branch]:
         """Every optimum of a priced division."""
-        children = []
+        children: list[int] = []
         for block in division.blocks:
-            if block.node is None:
-                yield self._enumerate(block)
-            children.append(block.node)
+            children.append((yield self._enumerate(block)) if block.node is None else block.node)
         return tuple(division.taken), tuple(children)
 
-    def _enumerate(self, block: Block) -> Task[None]:
+    def _enumerate(self, block: Block) -> Task[int]:
         assert block.oracle is not None
         settled = block.oracle.settled_columns() if Technique.EXCLUSION in self._use else Settled()
         block.oracle = None
@@ -118,10 +118,11 @@ class Engine:
         if len(settled.always) + len(settled.never) > _WORTHWHILE_SHARE * len(block.part.columns):
             self._search.work["excluded columns"] += len(settled.never)
             yield self._choose_among(block, [settled], optimum, optimum)
-        elif not self._solve_outright(block, thinned=True):
+        elif not self._eliminate(block, _FULL_TRY):
             yield self._branch(block, optimum, optimum)
         if block.node is None or block.standing.bound != optimum:
             raise AssertionError("the optima of a block do not have the cost that was proven for it")
+        return block.node
 
     def _branch(self, block: Block, ceiling: int, floor: int) -> Task[int | None]:
         """A cover has the column or lacks it, so the two sides hold every optimum, once."""
@@ -169,7 +170,7 @@ class Engine:
             block.standing.bound, block.node = known
             return True
         if thinned:
-            return block.knot is None and self._eliminate(block, _FULL_TRY)
+            return self._eliminate(block, _SECOND_TRY)
         return len(block.part.rows) <= _FIRST_TRY_ROWS and self._eliminate(block, _FIRST_TRY)
 
     def _eliminate(self, block: Block, budget: Budget) -> bool:
@@ -179,7 +180,7 @@ class Engine:
         if solved is None:
             attempt = eliminate(block.part, budget, Technique.STATE_PRUNING in self._use, self._search.check)
             if isinstance(attempt, TooWide):
-                block.knot = attempt.rows if budget is _FULL_TRY else None
+                block.knot = attempt.rows
                 return False
             solved = attempt
             self._search.work["eliminated blocks"] += 1

@@ -44,7 +44,7 @@ def settled_by_duals(lp: Relaxation, whole: Box, optimum: int, patience: int) ->
 def _nudged(lp: Relaxation, relaxed: Relaxed, box: Box, optimum: int) -> Box:
     at_zero, at_one = relaxed.point < INTEGRALITY, relaxed.point > 1 - INTEGRALITY
     while free := int(box.free.sum()):
-        certificate = lp.solve_nudged(relaxed.certificate.box, box.free & at_zero, box.free & at_one)
+        certificate = lp.solve_nudged(box, box.free & at_zero, box.free & at_one)
         if certificate.bound > optimum:
             break
         narrowed = certificate.narrowed(optimum)

@@ -24,9 +24,9 @@ def plan_joins(part: Part, max_width: int) -> list[Group]:
     """
     holders = [set(row) for row in part.rows]
     groups = [Group((), set(), set()) for _ in part.columns]
-    for index, row in enumerate(part.rows):
-        for column in row:
-            (groups[column].open_rows if len(row) > 1 else groups[column].closed_rows).add(index)
+    for row, members in enumerate(part.rows):
+        for column in members:
+            (groups[column].open_rows if len(members) > 1 else groups[column].closed_rows).add(row)
     scopes = [group.open_rows for group in groups]
     # The log of a bound on each group's table; a long column has many rows but only two states.
     bits = [1] * len(groups)

@@ -80,7 +80,7 @@ class SparsePart:
         return marked
 
     def row_sizes(self) -> Integers:
-        return np.diff(self.matrix.indptr)
+        return np.diff(np.asarray(self.matrix.indptr))
 
     def is_feasible(self) -> bool:
         return bool((self.row_sizes() >= self.demands).all())

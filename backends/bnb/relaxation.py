@@ -41,6 +41,7 @@ class Relaxation:
         self._lp.setOptionValue("output_flag", False)
         self._lp.setOptionValue("solver", "simplex")
         self._lp.setOptionValue("threads", 1)
+        self._lp.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._lp.addVars(width, self._lower, self._upper)
         self._lp.changeColsCost(width, self._positions, costs / self._cost_unit)
         self._add_to_lp(self._rows, self._demands)

@@ -24,7 +24,8 @@ def prune_states(table: dict[int, list[Any]], carries: int, check: Callable[[], 
         _prune_in_bulk(table, ranked, carries, check)
         return
     cheaper: list[int] = []
-    level, same_cost = ranked[0][0], []
+    same_cost: list[int] = []
+    level = ranked[0][0]
     for cost, state in ranked:
         if cost != level:
             cheaper += same_cost[: _MAX_RIVALS - len(cheaper)]

@@ -45,8 +45,8 @@ class OptimaSet:
     def load(cls, path: StrPath) -> OptimaSet:
         saved = read_optima(path)
         optima = cls(saved.columns, saved.diagram)
-        if optima.count != saved.count:
-            stated, held = count_for_people(saved.count), count_for_people(optima.count)
+        if optima.count != saved.stated_count:
+            stated, held = count_for_people(saved.stated_count), count_for_people(optima.count)
             raise InputError(f'{path}: "count" says {stated}, but the nodes hold {held}')
         return optima
 

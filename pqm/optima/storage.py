@@ -16,15 +16,14 @@ VERSION = 1
 class Saved(NamedTuple):
     columns: tuple[str, ...]
     diagram: Diagram
-    count: int
-    """As the file states it."""
+    stated_count: int
 
 
 def write_optima(path: StrPath, saved: Saved) -> None:
     content = {
         "format": FORMAT,
         "version": VERSION,
-        "count": count_text(saved.count),
+        "count": count_text(saved.stated_count),
         "columns": saved.columns,
         "nodes": saved.diagram,
     }

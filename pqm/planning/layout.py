@@ -64,4 +64,5 @@ def _spread(points: Points, lines: NDArray[np.int64], clearance: float) -> Point
 
 
 def _pushes(offsets: Points, apart: Points, clearance: float) -> Points:
-    return offsets * ((clearance - apart).clip(0) / apart.clip(1e-9))[:, :, None]
+    strength: Points = (clearance - apart).clip(0) / apart.clip(1e-9)
+    return offsets * strength[:, :, None]

@@ -1,7 +1,6 @@
 """Placements from any program: a list of buses on each line, or a 0/1 matrix with a column per bus."""
 
 import csv
-import io
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -84,9 +83,8 @@ def _mat_rows(data: bytes, name: str) -> list[Row]:
     if len(matrices) != 1 or next(iter(matrices.values())).ndim != 2:
         found = ", ".join(matrices) or "none"
         raise InputError(f"{name}: save one numeric matrix, with a row for each placement; found: {found}")
-    text = io.StringIO()
-    np.savetxt(text, *matrices.values(), fmt="%.17g")
-    return [(number, line.split()) for number, line in numbered_lines(text.getvalue()) if line]
+    (matrix,) = matrices.values()
+    return [(number, [f"{cell:.17g}" for cell in row]) for number, row in enumerate(matrix.tolist(), 1)]
 
 
 def _bit(cell: str) -> bool | None:
