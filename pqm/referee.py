@@ -44,9 +44,12 @@ def judge(model: CoverModel, results: Sequence[Result], solvers: Mapping[str, fr
     confirmed = tuple(claim.backend for claim in proven if any(bears_out(other, claim) for other in proven))
     faults = (*hearing.convictions.values(), *hearing.open_disputes())
     notes = [*hearing.notes, *_limits_of(proven)]
-    if not faults and not confirmed:
+    # Where goals are mixed, costs that agree must not pass for sets that do.
+    decisive = [result for result in results if result.goal is not Goal.ONE] or results
+    agreed = any(result.backend in confirmed for result in decisive)
+    if not faults and not agreed:
         notes.append("Agreement needs complete runs from two backends that share no solver.")
-    verdict: Literal["agree", "inconclusive"] = "agree" if confirmed else "inconclusive"
+    verdict: Literal["agree", "inconclusive"] = "agree" if agreed else "inconclusive"
     return Ruling("disagree" if faults else verdict, faults, confirmed, tuple(notes))
 
 

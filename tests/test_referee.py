@@ -150,7 +150,8 @@ def test_goal_one_compares_costs_only():
     first, last, dear = (claim(SMALL, str(p), [p], goal=Goal.ONE) for p in (ALL[0], ALL[-1], (0, 1, 3, 6)))
     assert rule(SMALL, first, last).verdict == "agree"
     assert "only the cost" in rule(SMALL, first, last).notes[0]
-    assert rule(SMALL, first, claim(SMALL, "all", ALL)).confirmed == (first.backend,)
+    mixed = rule(SMALL, first, last, claim(SMALL, "all", ALL))
+    assert (mixed.verdict, mixed.confirmed) == ("inconclusive", (first.backend, last.backend))
     (fault,) = rule(SMALL, dear, last).faults
     assert (fault.backend, fault.witness) == (dear.backend, SMALL.labels(ALL[-1]))
 
