@@ -37,15 +37,18 @@ def start(tmp_path):
         yield launch
 
 
-def test_a_campaign_survives_the_death_of_one_of_two_workers(tmp_path, start):
-    contact = tmp_path / "scheduler.json"
-    start("scheduler", "distributed.cli.dask_scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", contact)
-    options = [*LOOPBACK, "--scheduler-file", contact, "--no-nanny", "--nthreads", 4]
-    workers = [start(name, "distributed.cli.dask_worker", *options) for name in ("one", "two")]
+def start_scheduler(folder, start):
+    contact = folder / "scheduler.json"
+    options = [*LOOPBACK, "--port", 0, "--scheduler-file", contact]
+    scheduler = start("scheduler", "distributed.cli.dask_scheduler", *options)
     wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-    address = json.loads(contact.read_text())["address"]
-    assert address.startswith("tcp://127.0.0.1:")
+    return scheduler, json.loads(contact.read_text())["address"]
 
+
+def test_a_campaign_survives_the_death_of_one_of_two_workers(tmp_path, start):
+    _, address = start_scheduler(tmp_path, start)
+    options = [address, *LOOPBACK, "--no-nanny", "--nthreads", 4]
+    workers = [start(name, "distributed.cli.dask_worker", *options) for name in ("one", "two")]
     suite = write_suite(tmp_path, ["planted-gated-a", "planted-gated-b"], "time_limit = 500", seeds=(1, 2))
     (tmp_path / "gate").touch()
     bench = start("client", "pqm", "bench", suite, "--out", tmp_path / "out", "--scheduler", address)
@@ -63,6 +66,17 @@ def test_a_campaign_survives_the_death_of_one_of_two_workers(tmp_path, start):
     assert stored == sorted(job.label for job in read_suite(str(suite)).jobs)
     assert len(started_runs(tmp_path)) == 5
     assert load_measurements(tmp_path / "out").runs["confirmed"].all()
+
+
+def test_a_lost_scheduler_is_one_line(tmp_path, start):
+    scheduler, address = start_scheduler(tmp_path, start)
+    suite = write_suite(tmp_path, ["planted-honest"])
+    bench = start("client", "pqm", "bench", suite, "--out", tmp_path / "out", "--scheduler", address)
+    wait_until(lambda: "Receive client connection" in (tmp_path / "scheduler/log").read_text())
+    scheduler.kill()
+    assert bench.wait(200) == 2
+    (line,) = (tmp_path / "client/log").read_text().splitlines()
+    assert line.startswith(f"pqm: --scheduler {address}: ")
 
 
 def test_a_heat_stays_on_one_kind_of_machine_while_that_kind_lasts(tmp_path):

@@ -35,7 +35,7 @@ def test_groups_override_the_top_and_files_are_found_beside_the_suite(tmp_path):
         networks = [{ source = "lines.csv", from_column = "here", to_column = 3, forbid = [2] }]
         costs = "prices.csv"
         [[group]]
-        networks = [{ generate = "dense-cover", size = 12, seed = 4, costs = "tied", name = "dense" }]
+        networks = [{ generate = "dense-cover", size = 12, seed = 4, costs = "tied", name = "São\u00a0João" }]
         backends = [{ backend = "bnb", options = { fast = false } }]
         goals = ["one"]
         time_limit = 2

@@ -1,5 +1,6 @@
 """The same runs on Dask workers. Models and answers travel as messages, so no disk is shared."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
@@ -26,6 +27,8 @@ def run_on_cluster(
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    # Dask logs a traceback for a lost connection, which we report in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -35,8 +38,6 @@ def run_on_cluster(
         last_worker_seen = time.monotonic()
         try:
             while dispatcher.waiting or dispatcher.running:
-                if client.status != "running":
-                    raise OSError("the scheduler is gone")
                 dispatcher.refresh_workers()
                 yield from dispatcher.collect()
                 dispatcher.hand_out()
@@ -46,8 +47,11 @@ def run_on_cluster(
                     raise OSError(f"no worker for {WORKER_WAIT_SECONDS} seconds")
                 tell(f"{len(dispatcher.running)} of {len(dispatcher.machines)} workers busy")
                 time.sleep(_POLL_SECONDS)
-        except OSError as error:
-            raise InputError(f"--scheduler {address}: {error}; the same command resumes") from None
+        except Exception as error:  # a client that has lost its scheduler fails in many ways
+            if client.status == "running" and not isinstance(error, OSError):
+                raise
+            cause = error if client.status == "running" else "the scheduler is gone"
+            raise InputError(f"--scheduler {address}: {cause}; the same command resumes") from None
 
 
 class _Dispatcher:

@@ -160,7 +160,7 @@ def _progress_panels(groups: Sequence[Contest], styles: Styles) -> list[Panel]:
             if (listed := sum(curve[-1][1] for curve in heat["curve"] if curve)) > len(heat):
                 title = f"{network}, goal {contest.goal}{contest.machine_note}"
                 candidates.append((listed, title, heat))
-    chosen = sorted(candidates, key=lambda candidate: candidate[0])[-_MOST_PROGRESS_PANELS:]
+    chosen = sorted(candidates, key=lambda candidate: -candidate[0])[:_MOST_PROGRESS_PANELS]
     return [(title, partial(_progress, heat, styles)) for _, title, heat in chosen]
 
 
@@ -186,18 +186,20 @@ def _growth_panels(runs: pd.DataFrame, styles: Styles) -> list[Panel]:
 
 
 def _growth(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
-    misses = dict.fromkeys(runs["size"], 0)
+    misses: dict[int, list[str]] = {size: [] for size in runs["size"]}
     for backend, own in runs.groupby("backend"):
         style, sizes = styles[str(backend)], own.groupby("size")
         medians = sizes["seconds"].median().where(sizes["solved"].all())
         axes.plot(medians.index, medians, gid=backend, **style)
         for size in medians.index[medians.isna()]:
-            # Side by side, in the band above the times.
-            beside = ScaledTranslation(-misses[size] * 7 / 72, 0, axes.figure.dpi_scale_trans)
-            axes.plot(
-                size, 0.955, "x", color=style["color"], mew=1.5, transform=axes.get_xaxis_transform() + beside
+            misses[size].append(style["color"])
+    for size, colours in misses.items():
+        for position, colour in enumerate(colours):
+            points = 6 * (position - (len(colours) - 1) / 2)
+            beside = axes.get_xaxis_transform() + ScaledTranslation(
+                points / 72, 0, axes.figure.dpi_scale_trans
             )
-            misses[size] += 1
+            axes.plot(size, 0.955, "x", color=colour, mew=1.5, transform=beside)
     solved = runs[runs["solved"]]["seconds"]
     low, high = max(solved.min(), 1e-6) / 1.5, solved.max() * 1.5
     if any(misses.values()):

@@ -126,7 +126,7 @@ def _rank(field: Mapping[str, pd.DataFrame]) -> list[Standing]:
                 runs=len(runs),
                 mean_seconds=means[backend] if timed else None,
                 ratio=means[backend] / means[first] if timed else None,
-                interval=ratio_interval(times[backend], times[first]) if timed else None,
+                interval=ratio_interval(times[backend], times[first]) if timed and len(runs) > 1 else None,
                 peak_mb=float(runs["peak_mb"].max()),
                 licence=about.get("licence", ""),
                 install=about.get("install", ""),

@@ -55,7 +55,7 @@ def _templates(**options: Any) -> Environment:
 
 
 def _markdown(measurements: Measurements, plots: Mapping[str, str]) -> str:
-    runs, faults = measurements.runs, measurements.faults()
+    runs, faults, rulings = measurements.runs, measurements.faults(), measurements.rulings.items()
     failures = runs[runs["outcome"] == Outcome.FAILED].drop_duplicates(["backend", "network"])
     return (
         _templates(finalize=_as_text)
@@ -67,6 +67,7 @@ def _markdown(measurements: Measurements, plots: Mapping[str, str]) -> str:
             faults=faults[:_MOST_FAULTS],
             more_faults=len(faults[_MOST_FAULTS:]),
             failures=failures.to_dict("records"),
+            fingerprinted=[name for name, ruling in rulings if "fingerprint" in "".join(ruling["notes"])],
             machines=sorted(set(runs["machine"])),
             plots=plots,
             tables=tables,

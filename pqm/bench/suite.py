@@ -93,8 +93,8 @@ def read_suite(name_or_path: str) -> Suite:
         raise InputError(f"{path}: no such suite; give a TOML file, or one of {', '.join(built_in)}")
     top = read_toml(path)
     if top.get("version") != VERSION:
-        found = f"not {top['version']!r:.20}" if "version" in top else "at its top"
-        raise InputError(f"{path}: this pqm reads suites that say version = {VERSION}, {found}")
+        found = f", not {top['version']!r:.20}" if "version" in top else ""
+        raise InputError(f"{path}: a suite for this pqm must begin with version = {VERSION}{found}")
     check_table(top, {"version": WHOLE, "group": list_of(TABLE), **_SHARED_KEYS}, str(path))
 
     networks: dict[str, NetworkEntry] = {}

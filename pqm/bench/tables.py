@@ -84,12 +84,10 @@ def _mean(standing: Standing) -> Cell:
 
 
 def _ratio(standing: Standing) -> Cell:
-    if standing.ratio is None or standing.interval is None:
+    if standing.ratio is None:
         return Cell("")
-    low, high = map(figure, standing.interval)
-    return Cell(
-        f"{figure(standing.ratio)} ({low}–{high})", "aside" if standing.solved < standing.runs else "plain"
-    )
+    interval = f" ({'–'.join(map(figure, standing.interval))})" if standing.interval else ""
+    return Cell(figure(standing.ratio) + interval, "aside" if standing.solved < standing.runs else "plain")
 
 
 def correctness_table(measurements: Measurements) -> Table:

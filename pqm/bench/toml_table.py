@@ -3,12 +3,15 @@
 import codecs
 import difflib
 import math
+import re
 import tomllib
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+
+_NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 
 
 class Kind(NamedTuple):
@@ -28,9 +31,11 @@ def list_of(kind: Kind) -> Kind:
     )
 
 
-TEXT = Kind(
-    "one line of text", lambda value: isinstance(value, str) and value.isprintable() and bool(value.strip())
-)
+def _is_line(value: Any) -> bool:
+    return isinstance(value, str) and bool(value.strip()) and not _NOT_TEXT.search(value)
+
+
+TEXT = Kind("one line of text", _is_line)
 FLAG = Kind("true or false", lambda value: isinstance(value, bool))
 WHOLE = Kind("a whole number", lambda value: type(value) is int)
 COUNT = Kind("a whole number above zero", lambda value: type(value) is int and value > 0)

@@ -29,6 +29,8 @@ def bench(
     with progress(suite) as update:
         run_campaign(plan, store, scheduler, update)
     if not store.records():
+        if as_json:
+            print_json({"planned": len(plan.jobs), "outcomes": {}, "faults": []})
         raise typer.Exit(Exit.UNPROVEN)
 
     from ..bench.measurements import Outcome, load_measurements
