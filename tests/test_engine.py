@@ -58,7 +58,7 @@ def test_each_technique_can_be_switched_off(technique):
 def test_tight_budgets_force_every_path_and_match_brute(family, costs, demand, monkeypatch):
     monkeypatch.setattr(engine, "_FIRST_TRY", Budget(width=2, pairs=8))
     monkeypatch.setattr(engine, "_SECOND_TRY", Budget(width=2, pairs=12))
-    monkeypatch.setattr(engine, "_FULL_TRY", Budget(width=3, pairs=20))
+    monkeypatch.setattr(engine, "_FULL_TRY", Budget(width=3, pairs=20, plans=2))
     for seed in range(3):
         model = generate(family, 17, seed, costs=costs, demand=demand, fixed=seed)
         assert optima(model) == optima(model, "brute")

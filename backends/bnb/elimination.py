@@ -42,10 +42,12 @@ class Budget(NamedTuple):
     """The most rows, or columns if they are fewer, that one table may depend on."""
     pairs: int
     """The most pairs of states that one join may try."""
+    plans: int = 1
+    """How many orders of joining to choose from."""
 
 
 def eliminate(part: Part, budget: Budget, prune: bool, check: Callable[[], None]) -> Solved | TooWide:
-    groups = plan_joins(part, budget.width)
+    groups = plan_joins(part, budget.width, budget.plans, check)
     if groups[-1].open_rows:
         return TooWide(groups[-1].open_rows)
     # A state has one field for each row: a bit, or a counter with a spare bit on top to catch carries.

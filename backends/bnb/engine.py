@@ -26,7 +26,7 @@ Task = Generator[Any, Any, T]
 _FIRST_TRY_ROWS = 100
 _FIRST_TRY = Budget(width=14, pairs=4_000)
 _SECOND_TRY = Budget(width=24, pairs=100_000)
-_FULL_TRY = Budget(width=40, pairs=3_000_000)
+_FULL_TRY = Budget(width=40, pairs=5_000_000, plans=16)
 _WORTHWHILE_SHARE = 0.02
 
 

@@ -1,9 +1,17 @@
 """Choosing the order in which elimination joins columns. The order changes speed, never the answer."""
 
+from collections.abc import Callable
+from functools import reduce
 from heapq import heapify, heappop, heappush
+from itertools import islice
+from random import Random
 from typing import NamedTuple
 
 from .part import Part
+
+_THRIFT = 0.4
+# Weighing every pair in a long row would be quadratic.
+_MAX_PARTNERS = 12
 
 
 class Group(NamedTuple):
@@ -17,27 +25,53 @@ class Group(NamedTuple):
     """Rows whose last columns come together here."""
 
 
-def plan_joins(part: Part, max_width: int) -> list[Group]:
-    """Close next the row that involves the fewest others.
+def plan_joins(part: Part, max_width: int, tries: int, check: Callable[[], None]) -> list[Group]:
+    """The best of `tries` greedy plans.
 
     The last group is the whole part, with no open row, or else the first that is over `max_width`.
     """
+    if tries == 1:
+        return _greedy_plan(part, max_width, _THRIFT, float, check)
+    random = Random(0)
+    thrifts = [random.uniform(0.25, 0.7) for _ in range(tries)]
+    plans = (_greedy_plan(part, max_width, thrift, random.random, check) for thrift in thrifts)
+    return min(plans, key=_effort)
+
+
+def _effort(groups: list[Group]) -> tuple[bool, float]:
+    """Finished plans first. Tables tend to grow by about half with each row, not to double."""
+    sizes = (1.5 ** min(len(group.open_rows) + len(group.closed_rows), 1000) for group in groups)
+    return bool(groups[-1].open_rows), sum(sizes)
+
+
+def _greedy_plan(
+    part: Part, max_width: int, thrift: float, noise: Callable[[], float], check: Callable[[], None]
+) -> list[Group]:
+    """Join next the two groups that leave the fewest rows open, less `thrift` for each that they had."""
     holders = [set(row) for row in part.rows]
     groups = [Group((), set(), set()) for _ in part.columns]
     for row, members in enumerate(part.rows):
         for column in members:
             (groups[column].open_rows if len(members) > 1 else groups[column].closed_rows).add(row)
-    scopes = [group.open_rows for group in groups]
+    live = {index: group.open_rows for index, group in enumerate(groups)}
     # The log of a bound on each group's table; a long column has many rows but only two states.
     bits = [1] * len(groups)
 
-    def difficulty(row: int) -> tuple[int, int]:
-        inputs = holders[row]
-        width = len(set.union(*[scopes[group] for group in inputs]))
-        return min(width, sum([bits[group] for group in inputs])) + width, width
+    def candidates(one: int) -> list[tuple[float, int, int]]:
+        rows = live[one]
+        spared: dict[int, int] = {}
+        for row in rows:
+            closes = len(holders[row]) == 2
+            for other in islice(holders[row], _MAX_PARTNERS):
+                spared[other] = spared.get(other, 0) + 1 + closes
+        return [
+            ((1 - thrift) * (len(rows) + len(live[other])) - fewer + 0.4 * noise(), other, one)
+            for other, fewer in spared.items()
+            if other != one
+        ]
 
     def join(one: int, other: int) -> int:
-        joined, involved, closed = len(groups), scopes[one] | scopes[other], set()
+        joined, involved, closed = len(groups), live.pop(one) | live.pop(other), set()
         for row in involved:
             inputs = holders[row]
             inputs.discard(one)
@@ -47,30 +81,22 @@ def plan_joins(part: Part, max_width: int) -> list[Group]:
             inputs.add(joined)
         involved -= closed
         groups.append(Group((one, other), involved, closed))
-        scopes.append(involved)
+        live[joined] = involved
         bits.append(min(len(involved), bits[one] + bits[other]))
         return joined
 
-    scores = {row: difficulty(row) for row, inputs in enumerate(holders) if len(inputs) > 1}
-    queue = [(score, row) for row, score in scores.items()]
+    queue = [candidate for column in live for candidate in candidates(column)]
     heapify(queue)
     while queue:
-        score, row = heappop(queue)
-        if len(holders[row]) == 1 or score != scores[row]:
-            continue
-        joined, *others = sorted(holders[row], key=lambda group: (len(scopes[group]), group))
-        for other in others:
-            joined = join(joined, other)
+        _, one, other = heappop(queue)
+        if one in live and other in live:
+            check()
+            joined = join(one, other)
             if bits[joined] > max_width:
                 return groups
-        for neighbour in scopes[joined]:
-            if (score := difficulty(neighbour)) != scores[neighbour]:
-                scores[neighbour] = score
-                heappush(queue, (score, neighbour))
-
-    joined, *others = [group for group, scope in enumerate(scopes) if not scope]
-    for other in others:
-        joined = join(joined, other)
+            for candidate in candidates(joined):
+                heappush(queue, candidate)
+    reduce(join, list(live))
     return groups
 
 

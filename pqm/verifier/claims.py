@@ -31,7 +31,9 @@ def read_claim(placements: Placements, model: CoverModel, lookup: BusLookup, lay
         name, data = str(placements), read_bytes(placements)
         if name.lower().endswith(".json") or data[:100].lstrip().startswith(b'{"'):
             saved = parse_optima(data, name)
-            return Held(_in_model_order(OptimaSet(saved.columns, saved.diagram), model, name), saved.stated_count)
+            return Held(
+                _in_model_order(OptimaSet(saved.columns, saved.diagram), model, name), saved.stated_count
+            )
         return read_placements(data, name, lookup, layout)
     return [
         Line(number, tuple(sorted(lookup.find(str(bus), f"placement {number}") for bus in buses)))
