@@ -77,11 +77,11 @@ def verifying(limit: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Count and verify the optima of real grids.")
     parser.add_argument("part", nargs="?", choices=("counting", "verifying"), help="default: both")
-    parser.add_argument("--limit", type=float, default=90, metavar="SECONDS", help="for each run")
+    parser.add_argument("--limit", type=float, metavar="SECONDS", help="for each run; default: 90, then 40")
     options = parser.parse_args()
-    for part in (counting, verifying):
+    for part, limit in ((counting, 90), (verifying, 40)):
         if options.part in (None, part.__name__):
-            part(options.limit)
+            part(options.limit or limit)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,8 @@ class Network:
     """The label of a bus that a closed switch merged away, to the label of the bus that it joined."""
     left_out: Mapping[str, int] = field(default_factory=dict)
     """What the file holds that the network does not, such as {"open branches": 2}."""
+    isolated: frozenset[str] = frozenset()
+    """The labels of the buses left out, which a cost table may still list."""
 
     def __post_init__(self) -> None:
         size = len(self.buses)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ..errors import InputError
 from ..network import Network
@@ -11,13 +10,6 @@ from .groups import Groups
 
 Place = int | str
 """A line number, or words such as "branch row 3"."""
-
-
-@dataclass(frozen=True, repr=False)
-class ReadNetwork(Network):
-    """A network that remembers the buses left out of it, which a cost table may still list."""
-
-    isolated: frozenset[str] = frozenset()
 
 
 def fault(name: str, place: Place, cause: str) -> InputError:
@@ -92,7 +84,7 @@ class Assembly:
         ends = ((position[one], position[other]) for one, other in self._circuits)
         circuits = tuple(pair for pair in ends if pair[0] != pair[1])
         self.leave_out("branches from a bus to itself", len(self._circuits) - len(circuits))
-        return ReadNetwork(
+        return Network(
             name=self.name,
             buses=tuple(labels[bus] for bus in kept),
             circuits=circuits,

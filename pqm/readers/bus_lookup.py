@@ -6,7 +6,6 @@ from functools import cached_property
 from ..errors import InputError, name_some
 from ..model import CoverModel
 from ..network import Network
-from .assembly import ReadNetwork
 from .labels import folded, tidy, ungrouped, whole_number
 
 
@@ -20,7 +19,7 @@ class BusLookup:
         self.labels = network.buses if isinstance(network, Network) else network.columns
         self._noun = "bus" if isinstance(network, Network) else "column"
         self._names: Mapping[str, str] = network.bus_names if isinstance(network, Network) else {}
-        self._isolated = network.isolated if isinstance(network, ReadNetwork) else frozenset()
+        self._isolated = network.isolated if isinstance(network, Network) else frozenset()
         self._index = {label: index for index, label in enumerate(self.labels)}
         if isinstance(network, Network):
             self._index.update({alias: self._index[label] for alias, label in network.aliases.items()})

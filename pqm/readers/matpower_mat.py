@@ -23,7 +23,7 @@ def is_mat_file(data: bytes) -> bool:
 def read_matpower_mat(data: bytes, name: str) -> Network:
     import numpy as np
 
-    case = _find_case(_variables(data, name), name)
+    case = _find_case(mat_variables(data, name), name)
     tables = {}
     for table, columns in COLUMNS_READ.items():
         if table not in case:
@@ -47,7 +47,7 @@ def read_matpower_mat(data: bytes, name: str) -> Network:
     return case_network(name, tables, sizes, names)
 
 
-def _variables(data: bytes, name: str) -> Mapping[str, Any]:
+def mat_variables(data: bytes, name: str) -> Mapping[str, Any]:
     from scipy.io import loadmat
 
     if data.startswith(_OTHER_KINDS):

@@ -9,8 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..files import unguard_cell
 from .bus_lookup import BusLookup
-from .matpower_mat import _variables as mat_variables
-from .matpower_mat import is_mat_file
+from .matpower_mat import is_mat_file, mat_variables
 from .text import decode, numbered_lines
 
 Row = tuple[int, list[str]]
