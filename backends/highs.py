@@ -16,14 +16,14 @@ from pqm.program import chosen_columns
 
 from .packages import package_info
 
-MAX_TOTAL_COST = 10**7
+MAX_TOTAL_COST = 10**6
 
 OPTIONS = {
     "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
-    # Looser lets a dearer cover under the cap; at 1e-9 HiGHS's own rounding error cuts off optima.
-    "mip_feasibility_tolerance": 1e-8,
+    # Looser lets a dearer cover under the cap; from 1e-8 down, HiGHS has lost optima to rounding.
+    "mip_feasibility_tolerance": 1e-7,
     # Its fixed effort outweighs the whole of a small solve.
     "mip_heuristic_run_feasibility_jump": False,
 }
