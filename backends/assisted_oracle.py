@@ -10,6 +10,8 @@ from pqm.search import Search
 from .bnb.part import Part
 from .bnb.questions import Settled, Standing
 
+_SLOW_SHARE = 0.02
+
 
 class MilpOracle:
     def __init__(self, part: Part, search: Search, backend: IncrementalBackend) -> None:
@@ -38,5 +40,12 @@ class MilpOracle:
         )
         unseen = set(range(len(self._model.columns))).difference(self._cover)
         while (cover := departures.find((), unseen)) is not None:
-            unseen.difference_update(cover)
+            found = unseen.intersection(cover)
+            # Late finds come a few at a time, each next to the last. Their surroundings are left
+            # unsettled instead: if that matters, a smaller block raises the question again.
+            unseen -= self._surroundings(found) if len(found) < _SLOW_SHARE * len(unseen) else found
         return Settled(never=sorted(unseen))
+
+    def _surroundings(self, columns: set[int]) -> set[int]:
+        rows = {row for column in columns for row in self._model.column_rows[column]}
+        return columns.union(*(self._model.rows[row] for row in rows))

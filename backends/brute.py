@@ -27,7 +27,7 @@ class Brute:
             solvers=frozenset({"brute"}),
             summary=f"Every subset, for up to {MAX_FREE_COLUMNS} free columns",
             version=versions("pqm"),
-            licence="as pqm",
+            licence="part of pqm",
             in_house=True,
         )
 

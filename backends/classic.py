@@ -92,7 +92,7 @@ class BnbClassic:
             summary="The paper's branch and bound, on LP bounds",
             version=versions("pqm", "highspy"),
             missing=absent("highspy"),
-            licence="as pqm",
+            licence="part of pqm",
             in_house=True,
         )
 

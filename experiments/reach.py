@@ -77,9 +77,9 @@ def verifying(limit: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Count and verify the optima of real grids.")
     parser.add_argument("part", nargs="?", choices=("counting", "verifying"), help="default: both")
-    parser.add_argument("--limit", type=float, metavar="SECONDS", help="for each run; default: 90, then 40")
+    parser.add_argument("--limit", type=float, metavar="SECONDS", help="for each run; default: 90, then 30")
     options = parser.parse_args()
-    for part, limit in ((counting, 90), (verifying, 40)):
+    for part, limit in ((counting, 90), (verifying, 30)):
         if options.part in (None, part.__name__):
             part(options.limit or limit)
 

@@ -23,6 +23,7 @@ from .nogood import NoGoodBackend
 from .optima import OptimaSet
 from .paper_matrices import paper_matrices
 from .planning import Plan, plan
+from .program import RecordedProgram
 from .readers import load
 from .result import Result
 from .search import Search
@@ -45,6 +46,7 @@ __all__ = [
     "NoGoodBackend",
     "OptimaSet",
     "Plan",
+    "RecordedProgram",
     "Result",
     "Search",
     "SolverFailure",

@@ -10,6 +10,10 @@ from .nogood import CoverProgram
 from .search import Search
 
 _FIRST_WEIGHT = 64
+_LEAST_WEIGHT = 8
+
+Pattern = dict[int, bool]
+"""For some columns, whether an optimum is expected to have them."""
 
 
 class Departures:
@@ -17,30 +21,56 @@ class Departures:
 
     def __init__(self, backend: IncrementalBackend, model: CoverModel, search: Search, optimum: int) -> None:
         self._program = CoverProgram(backend, model, search)
-        self._model, self._optimum, self._weight = model, optimum, _FIRST_WEIGHT
+        self._model, self._optimum = model, optimum
         self._costs = CostScale.within(model, backend.max_total_cost).costs
         self._max_weight = (backend.max_total_cost - len(self._costs)) // max(1, sum(self._costs))
+        self._weight = min(_FIRST_WEIGHT, self._max_weight)
 
     def find(self, always: Collection[int], never: Collection[int]) -> Placement | None:
         """An optimum that lacks a column of `always` or has one of `never`; None on a proof of none."""
-        rewards = dict.fromkeys(never, 1) | dict.fromkeys(always, -1)
-        if not rewards:
+        pattern = dict.fromkeys(never, False) | dict.fromkeys(always, True)
+        if not pattern:
             return None
-        # Rewarding each departure is much quicker than demanding one, but needs room in the cost range.
-        while self._weight <= self._max_weight:
-            costs = [self._weight * cost - rewards.get(at, 0) for at, cost in enumerate(self._costs)]
+        # Rewarding a departure is much quicker than demanding one, but needs room in the range of costs.
+        found = self._by_reward(pattern) if self._weight >= _LEAST_WEIGHT else self._by_demand(pattern)
+        if found is not None and self._model.scaled_cost(found) != self._optimum:
+            raise SolverFailure("the solver contradicted its own optimal cost")
+        return found
+
+    def _by_reward(self, whole: Pattern) -> Placement | None:
+        """Weight the costs, and take 1 off for each departure.
+
+        If the best cover then is an optimum that does not depart, none does: it would have scored better.
+        """
+        pending = [whole]
+        while pending:
+            pattern = pending.pop()
+            costs = [self._weight * cost for cost in self._costs]
+            for column, expected in pattern.items():
+                costs[column] += 1 if expected else -1
             self._program.solver.set_objective(costs)
             best = self._program.solver.proven_solution()
-            if best is None or self._model.scaled_cost(best) < self._optimum:
-                raise SolverFailure("the solver contradicted its own optimal cost")
-            if self._model.scaled_cost(best) == self._optimum:
-                # An optimum that departed would have scored better than one that does not.
-                return best if sum([rewards.get(at, 0) for at in best]) > -len(always) else None
-            self._weight *= 8
+            if best is None:
+                raise SolverFailure("the solver called a feasible model infeasible")
+            chosen, cost = set(best), self._model.scaled_cost(best)
+            departed = [column for column, expected in pattern.items() if (column in chosen) != expected]
+            if cost == self._optimum and not departed:
+                continue
+            # A dearer cover is best only if its rewards outweigh a real cost.
+            if cost <= self._optimum or len(departed) < self._weight:
+                return best
+            if self._weight < self._max_weight:
+                self._weight = min(8 * self._weight, self._max_weight)
+                pending.append(pattern)
+            else:
+                half = {column: pattern[column] for column in departed[::2]}
+                pending += [{column: pattern[column] for column in pattern if column not in half}, half]
+        return None
+
+    def _by_demand(self, pattern: Pattern) -> Placement | None:
+        signs = [-1 if expected else 1 for expected in pattern.values()]
         self._program.cap_cost(self._optimum)
-        row = self._program.solver.add_row(LinearRow(list(rewards), list(rewards.values()), 1 - len(always)))
+        row = self._program.solver.add_row(LinearRow(list(pattern), signs, 1 - signs.count(-1)))
         found = self._program.optimise()
         self._program.solver.remove_row(row)
-        if found is not None and self._model.scaled_cost(found) < self._optimum:
-            raise SolverFailure("the solver contradicted its own optimal cost")
         return found

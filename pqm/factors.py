@@ -30,10 +30,10 @@ def repeated_member(common: Sequence[int], factors: Sequence[Diagram]) -> tuple[
     """A member that comes twice, and whether every part was small enough to search for one."""
     budget = REPEATS_BUDGET
     for size, index in sorted((count_members(factor)[-1], index) for index, factor in enumerate(factors)):
-        budget -= size
+        columns = sorted(used_columns(factors[index]))
+        budget -= _listing_effort(size, columns)
         if budget < 0:
             return None, False
-        columns = sorted(used_columns(factors[index]))
         members = _list_masks(factors[index], columns)
         if len(set(members)) < size:
             twice = _unmask(Counter(members).most_common(1)[0][0], columns)
@@ -51,7 +51,7 @@ def difference(one: Diagram, other: Diagram) -> Difference:
         if left == right:
             continue
         columns = sorted(used_columns(left) | used_columns(right))
-        budget -= sizes[index]
+        budget -= _listing_effort(sizes[index], columns)
         if budget >= 0:
             lefts, rights = Counter(_list_masks(left, columns)), Counter(_list_masks(right, columns))
             if lefts.items() == rights.items():
@@ -117,6 +117,11 @@ def _product(parts: Sequence[Diagram]) -> Diagram:
 def _complete(columns: Sequence[int], parts: Sequence[Diagram]) -> Placement:
     firsts = (column for part in parts for column in member_at(part, count_members(part), 0))
     return tuple(sorted((*columns, *firsts)))
+
+
+def _listing_effort(members: int, columns: Sequence[int]) -> int:
+    """A very wide member counts as several."""
+    return members * (1 + len(columns) // 256)
 
 
 def _list_masks(diagram: Diagram, columns: Sequence[int]) -> list[int]:

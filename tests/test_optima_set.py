@@ -9,6 +9,7 @@ from small_models import cover_models, ieee, optima_by_definition
 
 import pqm
 from pqm import InputError, OptimaSet
+from pqm.optima import bulk
 
 # Written by the first release. It must open, unchanged, in every later one.
 VERSION_1 = (
@@ -45,6 +46,12 @@ def test_a_wide_model_expands_only_what_varies():
     lazily = list(optima.placements())
     assert len(lazily) == 6
     assert [tuple(np.flatnonzero(row)) for row in optima.to_array()] == lazily
+
+
+def test_a_set_too_wide_to_expand_is_listed_all_the_same(monkeypatch):
+    expanded = pqm.solve(ieee(30)).optima.to_array()
+    monkeypatch.setattr(bulk, "_MAX_EXPANSION_BYTES", 100)
+    assert (pqm.solve(ieee(30)).optima.to_array() == expanded).all()
 
 
 def test_ieee_118_expands_to_distinct_covers():
@@ -90,7 +97,7 @@ def test_version_1_opens(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "needs a newer pqm"),
+        ({"version": 2}, "need a newer pqm"),
         ({"format": "other"}, "not a saved set"),
         ({"count": "4"}, "says 4, but the nodes hold 3"),
         ({"count": 3}, "string of digits"),

@@ -105,6 +105,7 @@ def test_a_file_that_reads_both_ways_needs_the_flag(tmp_path):
     ("text", "cause"),
     [
         ("2,6,7,9\n2,6,99\n", "line 2: unknown .* '99'"),
+        ("#N/A,6,7,9\n", "line 1: unknown .* '#N/A'"),
         ("", "the file is empty"),
         (lines(MATRIX.T, ","), "line 1: .* 14 buses, and this row has 5; transpose it"),
         (lines(MATRIX, ",")[:-9], "line 5: .* this row has 10"),

@@ -19,7 +19,7 @@ class Bnb:
             solvers=frozenset({"bnb"}),
             summary="The production branch and bound: every optimum, as a compact set",
             version=version("pqm"),
-            licence="as pqm",
+            licence="part of pqm",
             in_house=True,
             options=OPTIONS,
         )

@@ -43,6 +43,12 @@ def run(task: Task[T]) -> T:
             answer = done.value
 
 
+def _is_chain_like(part: Part) -> bool:
+    """As in a radial network or a ring: no more lines than buses, and no great hub."""
+    sizes = list(map(len, part.rows))
+    return sum(sizes) <= 3 * len(sizes) and max(sizes) <= _FIRST_TRY.width
+
+
 @dataclass
 class Block:
     part: Part
@@ -77,9 +83,10 @@ class Engine:
         self._cache = Cache(Technique.CACHING in use, search.work)
 
     def start(self, part: Part) -> Division:
-        """A small model is solved sooner than it is reduced."""
+        """A small model is solved sooner than it is reduced, and a long chain sooner than its LP."""
         whole = Division.undivided(part)
-        if all(self._solve_outright(block, thinned=False) for block in whole.blocks):
+        promising = len(part.rows) <= _FIRST_TRY_ROWS or _is_chain_like(part)
+        if promising and all(self._eliminate(block, _FIRST_TRY) for block in whole.blocks):
             return whole
         division = self._divide(part, Settled())
         assert division is not None

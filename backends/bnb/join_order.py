@@ -12,6 +12,8 @@ from .part import Part
 _THRIFT = 0.4
 # Weighing every pair in a long row would be quadratic.
 _MAX_PARTNERS = 12
+# Walks over the answer cost more the deeper it is, so this many levels weigh as much as one open row.
+_LEVELS_PER_ROW = 150
 
 
 class Group(NamedTuple):
@@ -56,16 +58,22 @@ def _greedy_plan(
     live = {index: group.open_rows for index, group in enumerate(groups)}
     # The log of a bound on each group's table; a long column has many rows but only two states.
     bits = [1] * len(groups)
+    depths = [0] * len(groups)
 
     def candidates(one: int) -> list[tuple[float, int, int]]:
-        rows = live[one]
+        """On a tie the oldest groups join first, which keeps the tree of joins shallow."""
+        rows, burden = live[one], depths[one] // _LEVELS_PER_ROW
         spared: dict[int, int] = {}
         for row in rows:
             closes = len(holders[row]) == 2
             for other in islice(holders[row], _MAX_PARTNERS):
                 spared[other] = spared.get(other, 0) + 1 + closes
         return [
-            ((1 - thrift) * (len(rows) + len(live[other])) - fewer + 0.4 * noise(), other, one)
+            (
+                (1 - thrift) * (len(rows) + len(live[other])) - fewer + burden + 0.4 * noise(),
+                max(one, other),
+                min(one, other),
+            )
             for other, fewer in spared.items()
             if other != one
         ]
@@ -83,6 +91,7 @@ def _greedy_plan(
         groups.append(Group((one, other), involved, closed))
         live[joined] = involved
         bits.append(min(len(involved), bits[one] + bits[other]))
+        depths.append(1 + max(depths[one], depths[other]))
         return joined
 
     queue = [candidate for column in live for candidate in candidates(column)]

@@ -7,8 +7,9 @@ import numpy as np
 from .part import Integers, Mask, SparsePart
 from .techniques import Technique, Techniques
 
-# Comparing all rows that share a column is quadratic in the column's length; past this it is skipped.
+# Comparing all rows that share a column is quadratic in the column's length; past these it is skipped.
 _MAX_PAIRS = 20_000_000
+_MAX_STEPS = 1_000_000_000
 # A round that removes less than this share of a part is the last: later steps do the rest for less.
 _WORTHWHILE_SHARE = 0.01
 
@@ -48,7 +49,7 @@ def implied_rows(part: SparsePart) -> Mask:
     Dropping b leaves the same covers. Only equal rows imply each other, and the first of those stays.
     """
     implied = np.zeros(len(part.demands), dtype=np.bool_)
-    if _too_many_pairs(np.bincount(part.matrix.indices)):
+    if _too_many_pairs(np.bincount(part.matrix.indices), len(implied)):
         return implied
     shared = (part.matrix @ part.matrix.T).tocoo()
     a, b, sizes, demands = shared.row, shared.col, part.row_sizes(), part.demands
@@ -76,7 +77,7 @@ def dominated_columns(part: SparsePart) -> Mask:
     price = np.zeros_like(costs)
     np.add.at(price, matrix.indices, np.repeat(cheapest_in_row, sizes))
     dominated |= price < costs
-    if not _too_many_pairs(sizes):
+    if not _too_many_pairs(sizes, len(costs)):
         shared = (matrix.T @ matrix).tocoo()
         inside = shared.data == lengths[shared.row]
         smaller, larger = shared.row[inside], shared.col[inside]
@@ -85,5 +86,6 @@ def dominated_columns(part: SparsePart) -> Mask:
     return dominated
 
 
-def _too_many_pairs(lengths: Integers) -> bool:
-    return bool(np.square(lengths, dtype=np.int64).sum() > _MAX_PAIRS)
+def _too_many_pairs(lengths: Integers, compared: int) -> bool:
+    steps = int(np.square(lengths, dtype=np.int64).sum())
+    return steps > _MAX_STEPS or min(steps, compared**2) > _MAX_PAIRS

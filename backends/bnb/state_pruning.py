@@ -27,6 +27,8 @@ def prune_states(table: dict[int, list[Any]], carries: int, check: Callable[[], 
     same_cost: list[int] = []
     level = ranked[0][0]
     for cost, state in ranked:
+        if len(cheaper) > _PLAIN_LOOP_SIZE:
+            check()
         if cost != level:
             cheaper += same_cost[: _MAX_RIVALS - len(cheaper)]
             level, same_cost = cost, []

@@ -3,29 +3,36 @@
 from collections import Counter
 
 from ..model import CoverModel, Placement
-from .diagram import Diagram, lightest_member
+from .diagram import Diagram, factorise, lightest_member, used_columns
 
 Coverage = dict[int, int]
 
 
 def overlapping_column(diagram: Diagram) -> int | None:
     """A column that some member would take twice. The other checks need there to be none."""
-    readers = Counter(child for node in diagram for _, children in node for child in children)
-    supports: dict[int, set[int]] = {}
-    for index, node in enumerate(diagram):
-        whole: set[int] = set()
-        for columns, children in node:
-            seen: set[int] = set()
-            for part in (*([column] for column in columns), *(supports[child] for child in children)):
-                if not seen.isdisjoint(part):
-                    return min(seen.intersection(part))
-                seen.update(part)
+    common, factors = factorise(diagram)
+    taken = Counter(common)
+    for factor in factors:
+        columns = sorted(used_columns(factor))
+        taken.update(columns)
+        if (position := _overlap_within(factor, columns)) is not None:
+            return columns[position]
+    return min((column for column, times in taken.items() if times > 1), default=None)
+
+
+def _overlap_within(diagram: Diagram, columns: list[int]) -> int | None:
+    position = {column: at for at, column in enumerate(columns)}
+    supports: list[int] = []
+    for node in diagram:
+        whole = 0
+        for own, children in node:
+            seen = 0
+            for part in [1 << position[column] for column in own] + [supports[child] for child in children]:
+                if seen & part:
+                    return (seen & part).bit_length() - 1
+                seen |= part
             whole |= seen
-            for child in children:
-                readers[child] -= 1
-                if not readers[child]:
-                    del supports[child]
-        supports[index] = whole
+        supports.append(whole)
     return None
 
 

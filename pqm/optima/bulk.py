@@ -12,6 +12,7 @@ from .diagram import Diagram, used_columns
 Matrix = NDArray[np.bool_]
 
 _CELLS_PER_BATCH = 20_000_000
+_MAX_EXPANSION_BYTES = 2**30
 
 
 def placement_matrix(placements: Sequence[Sequence[int]], width: int) -> Matrix:
@@ -22,13 +23,18 @@ def placement_matrix(placements: Sequence[Sequence[int]], width: int) -> Matrix:
     return matrix
 
 
+class TooLarge(Exception):
+    """A diagram has few enough members to list, but they are too wide to hold all at once."""
+
+
 class Expansion:
     """Every member of a diagram, in order, as packed bits."""
 
     # Wider models pack only the columns that can vary, which costs a scatter when unpacking.
     _DIRECT_WIDTH = 512
 
-    def __init__(self, diagram: Diagram, width: int) -> None:
+    def __init__(self, diagram: Diagram, counts: Sequence[int], width: int) -> None:
+        """Raises `TooLarge` if the nodes' tables would take over a gigabyte."""
         self._width = width
         self._common: tuple[int, ...] = ()
         self._packed: Sequence[int] = range(width)
@@ -36,6 +42,8 @@ class Expansion:
             self._common, children = diagram[-1][0]
             diagram = [*diagram[:-1], (((), children),)]
             self._packed = sorted(used_columns(diagram))
+        if sum(counts) * (len(self._packed) // 8 + 8) > _MAX_EXPANSION_BYTES:
+            raise TooLarge
         self._words = self._pack(diagram)
 
     def _pack(self, diagram: Diagram) -> NDArray[np.uint64]:

@@ -6,6 +6,7 @@ import csv
 import operator
 import random
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
@@ -15,7 +16,7 @@ from ..errors import InputError
 from ..files import StrPath, atomic_path, guard_cell
 from ..model import Placement
 from ..numerals import count_for_people
-from .bulk import Expansion, Matrix, are_members, placement_matrix
+from .bulk import Expansion, Matrix, TooLarge, are_members, placement_matrix
 from .diagram import Diagram, below, count_members, member_at, weight_range
 from .storage import Saved, read_optima, write_optima
 
@@ -133,10 +134,11 @@ class OptimaSet:
         return are_members(self.diagram, len(self.columns), placements)
 
     def expand(self) -> None:
-        """Write out every member in memory, which makes iteration and `to_array` fast."""
+        """Write out every member in memory, if they fit, which makes iteration and `to_array` fast."""
         self._refuse_unlistable(None, "", "a limit to `to_array`")
         if self._expansion is None and not self.is_list:
-            self._expansion = Expansion(self.diagram, len(self.columns))
+            with suppress(TooLarge):
+                self._expansion = Expansion(self.diagram, self._counts, len(self.columns))
 
     def _refuse_unlistable(self, limit: int | None, place: str, remedy: str) -> None:
         if limit is None and self.count > EXPANSION_LIMIT and not self.is_list:

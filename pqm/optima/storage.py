@@ -48,7 +48,7 @@ def parse_optima(data: bytes, path: str) -> Saved:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path}: not a saved set of optima; write one with `pqm solve --output FILE.json`")
     if content.get("version") != VERSION:
-        raise InputError(f"{path}: format version {content.get('version')!r:.20} needs a newer pqm")
+        raise InputError(f"{path}: unknown version {content.get('version')!r:.20}; it may need a newer pqm")
     try:
         return _parse(content)
     except ValueError as error:

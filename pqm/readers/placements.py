@@ -1,6 +1,7 @@
 """Placements from any program: a list of buses on each line, or a 0/1 matrix with a column per bus."""
 
 import csv
+import re
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ from .matpower_mat import is_mat_file, mat_variables
 from .text import decode, numbered_lines
 
 Row = tuple[int, list[str]]
+
+# A # needs a blank after it, or a row that starts with a spreadsheet's #N/A would vanish.
+_COMMENT = re.compile(r"\s*(%|#+(\s|$)|sep=.$)")
 
 
 class Layout(StrEnum):
@@ -37,7 +41,7 @@ def read_placements(data: bytes, name: str, lookup: BusLookup, layout: Layout | 
 
 def _text_rows(text: str, name: str, lookup: BusLookup) -> list[Row]:
     def is_comment(line: str) -> bool:
-        return line.lstrip().startswith(("#", "%")) and not lookup.matches(line.split(",")[0])
+        return bool(_COMMENT.match(line)) and not lookup.matches(line.split(",")[0])
 
     lines = [(number, line) for number, line in numbered_lines(text) if line.strip() and not is_comment(line)]
     separator = _separator([line for _, line in lines], lookup)
@@ -110,7 +114,7 @@ def _header(rows: list[Row], lookup: BusLookup) -> list[int] | None:
 def _tell_layout(rows: list[Row], name: str, lookup: BusLookup) -> Layout:
     width = len(lookup.labels)
     first = rows[1 if _header(rows, lookup) else 0][1]
-    if None in map(_bit, first):
+    if None in map(_bit, filter(None, first)):
         return Layout.LIST
     could_be_lists = all(
         len(set(cells)) == len(cells) and all(map(lookup.matches, cells)) for _, cells in rows
