@@ -7,15 +7,21 @@ from pqm.model import CoverModel, Placement
 from pqm.nogood import CoverProgram
 from pqm.search import Search
 
-from .bnb.part import Part
+from .bnb.certificate import Box
+from .bnb.exclusion import settled_by_duals
+from .bnb.part import Part, SparsePart
 from .bnb.questions import Settled, Standing
+from .bnb.relaxation import Relaxation
 
-_SLOW_SHARE = 0.02
+# A huge block would take dozens of slow solves, so LP duals thin it first, if they can.
+_MAX_MILP_COLUMNS = 5_000
+_WORTHWHILE_SHARE = 0.1
+_PATIENCE = 8
 
 
 class MilpOracle:
     def __init__(self, part: Part, search: Search, backend: IncrementalBackend) -> None:
-        self._backend = backend
+        self._part, self._backend = part, backend
         self._model = CoverModel.build(
             map(str, part.columns), part.rows, costs=part.costs, demands=part.demands, name="a block"
         )
@@ -35,17 +41,16 @@ class MilpOracle:
 
     def settled_columns(self) -> Settled:
         """Ask for optima with columns not yet seen in one, until there is none."""
-        departures = Departures(
-            self._backend, self._model, self._search, self._model.scaled_cost(self._cover)
-        )
+        optimum = self._model.scaled_cost(self._cover)
+        if len(self._model.columns) > _MAX_MILP_COLUMNS:
+            part = SparsePart.of(self._part)
+            lp, whole = Relaxation(part, self._search), Box(part.mask(), ~part.mask())
+            lp.tighten(whole, optimum, _PATIENCE)
+            settled = settled_by_duals(lp, whole, optimum, _PATIENCE)
+            if len(settled.never) > _WORTHWHILE_SHARE * len(self._model.columns):
+                return settled
+        departures = Departures(self._backend, self._model, self._search, optimum)
         unseen = set(range(len(self._model.columns))).difference(self._cover)
         while (cover := departures.find((), unseen)) is not None:
-            found = unseen.intersection(cover)
-            # Late finds come a few at a time, each next to the last. Their surroundings are left
-            # unsettled instead: if that matters, a smaller block raises the question again.
-            unseen -= self._surroundings(found) if len(found) < _SLOW_SHARE * len(unseen) else found
+            unseen.difference_update(cover)
         return Settled(never=sorted(unseen))
-
-    def _surroundings(self, columns: set[int]) -> set[int]:
-        rows = {row for column in columns for row in self._model.column_rows[column]}
-        return columns.union(*(self._model.rows[row] for row in rows))

@@ -177,7 +177,7 @@ def against_highs() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--buses", type=int, default=100_000, help="the smaller size; the larger is ten times it"
+        "--buses", type=int, default=20_000, help="the smaller size; the larger is ten times it"
     )
     parser.add_argument("--output", type=Path, default=RESULTS / "reading.md")
     options = parser.parse_args()

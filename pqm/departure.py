@@ -16,6 +16,13 @@ Pattern = dict[int, bool]
 """For some columns, whether an optimum is expected to have them."""
 
 
+def _divided(pattern: Pattern, apart: set[int]) -> list[Pattern]:
+    sides = [
+        {c: expected for c, expected in pattern.items() if (c in apart) == side} for side in (True, False)
+    ]
+    return [side for side in sides if side]
+
+
 class Departures:
     """Questions about a model whose optimal cost, `optimum`, is proven."""
 
@@ -25,6 +32,8 @@ class Departures:
         self._costs = CostScale.within(model, backend.max_total_cost).costs
         self._max_weight = (backend.max_total_cost - len(self._costs)) // max(1, sum(self._costs))
         self._weight = min(_FIRST_WEIGHT, self._max_weight)
+        self._set_apart: set[int] = set()
+        """Columns whose rewards, with the others', have outweighed a real cost."""
 
     def find(self, always: Collection[int], never: Collection[int]) -> Placement | None:
         """An optimum that lacks a column of `always` or has one of `never`; None on a proof of none."""
@@ -42,7 +51,7 @@ class Departures:
 
         If the best cover then is an optimum that does not depart, none does: it would have scored better.
         """
-        pending = [whole]
+        pending = _divided(whole, self._set_apart)
         while pending:
             pattern = pending.pop()
             costs = [self._weight * cost for cost in self._costs]
@@ -63,8 +72,8 @@ class Departures:
                 self._weight = min(8 * self._weight, self._max_weight)
                 pending.append(pattern)
             else:
-                half = {column: pattern[column] for column in departed[::2]}
-                pending += [{column: pattern[column] for column in pattern if column not in half}, half]
+                self._set_apart.update(departed[::2])
+                pending += _divided(pattern, set(departed[::2]))
         return None
 
     def _by_demand(self, pattern: Pattern) -> Placement | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pqm_backends import assisted_oracle
 from pqm_backends.bnb import engine, relaxation
 from pqm_backends.bnb.certificate import SCALE, Box, certify
 from pqm_backends.bnb.elimination import Budget
@@ -86,6 +87,13 @@ def test_mid_sized_meshes_match_an_outside_solver(seed):
 def test_known_counts(backend, buses, options, cost, count):
     result = pqm.solve(ieee(buses, **options), backend, goal="count")
     assert (result.status, result.cost, result.count) == ("complete", cost, count)
+
+
+def test_the_assisted_engine_may_thin_a_block_by_duals(monkeypatch):
+    monkeypatch.setattr(assisted_oracle, "_MAX_MILP_COLUMNS", 0)
+    result = pqm.solve(ieee(300), "bnb-assisted", goal="count")
+    assert result.count == 21_831_603_978_240
+    assert result.work["LP solves"] > 0 < result.work["solver calls"]
 
 
 def test_renumbering_changes_no_count():
