@@ -37,11 +37,11 @@ class Clingo:
         if fetch not in ("yes", "no"):
             raise InputError(f"{self.name}: fetch must be yes or no, not {fetch!r}")
         scale = CostScale.within(model, MAX_TOTAL_COST)
-        control, atoms = _ground(model, scale.costs, search)
+        control, symbols = _ground(model, scale.costs, search)
         search.report_built()
         search.work["solver calls"] += 1
         counting = search.goal is Goal.COUNT or (search.goal is Goal.ALL and fetch == "no")
-        reader = _Reader(model, search, atoms)
+        reader = _Reader(model, search, symbols)
         outcome = run_watched(
             lambda: control.solve(on_model=None if counting else reader.read), control.interrupt, search.check
         )
@@ -63,14 +63,13 @@ class Clingo:
         return Status.COMPLETE
 
 
-def _ground(model: CoverModel, costs: list[int], search: Search) -> tuple[Any, list[int]]:
+def _ground(model: CoverModel, costs: list[int], search: Search) -> tuple[Any, list[Any]]:
     import clingo
 
     control = clingo.Control(_ARGUMENTS)
     with control.backend() as rules:
-        atoms = [
-            rules.add_atom(clingo.Function("x", [clingo.Number(column)])) for column in range(len(costs))
-        ]
+        symbols = [clingo.Function("x", [clingo.Number(column)]) for column in range(len(costs))]
+        atoms = [rules.add_atom(symbol) for symbol in symbols]
         rules.add_rule(atoms, choice=True)
         for row, demand in zip(model.rows, model.demands, strict=True):
             search.check()
@@ -82,21 +81,22 @@ def _ground(model: CoverModel, costs: list[int], search: Search) -> tuple[Any, l
         for column in model.fixed_in | model.fixed_out:
             rules.add_rule([], [-atoms[column] if column in model.fixed_in else atoms[column]])
         rules.add_minimize(0, list(zip(atoms, costs, strict=True)))
-    return control, atoms
+    return control, symbols
 
 
 class _Reader:
     """Hears each answer set. Until the optimum is proven they are mere covers, and optima come again."""
 
-    def __init__(self, model: CoverModel, search: Search, atoms: list[int]) -> None:
+    def __init__(self, model: CoverModel, search: Search, symbols: list[Any]) -> None:
         self.error: Exception | None = None
-        self._model, self._search, self._atoms = model, search, atoms
+        self._model, self._search = model, search
+        self._columns = {symbol: column for column, symbol in enumerate(symbols)}
 
     def read(self, answer_set: Any) -> bool:
         """Whether to go on. It never raises, for it is called from native code."""
         model, search = self._model, self._search
         try:
-            placement = tuple([column for column, atom in enumerate(self._atoms) if answer_set.is_true(atom)])
+            placement = tuple(sorted([self._columns[symbol] for symbol in answer_set.symbols(atoms=True)]))
             if fault := model.violation(placement):
                 raise SolverFailure(f"clingo returned a placement that {fault}")
             if not answer_set.optimality_proven:
