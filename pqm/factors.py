@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from .groups import Groups
 from .model import Placement
 from .optima.diagram import Branch, Diagram, Node, count_members, factorise, member_at, used_columns
 
@@ -78,14 +79,7 @@ def difference(one: Diagram, other: Diagram) -> Difference:
 def _shared_blocks(one: Diagram, other: Diagram) -> list[tuple[Diagram, Diagram]]:
     """Both sets as products over the finest blocks of columns that split no factor of either."""
     (common, factors), (other_common, other_factors) = factorise(one), factorise(other)
-    leaders: dict[int, int] = {}
-
-    def leader(column: int) -> int:
-        while (above := leaders.get(column, column)) != column:
-            leaders[column] = leaders.get(above, above)
-            column = above
-        return column
-
+    groups = Groups[int]()
     anchored = []
     shared = set(common).intersection(other_common)
     for side, (columns, parts) in enumerate(((common, factors), (other_common, other_factors))):
@@ -93,11 +87,11 @@ def _shared_blocks(one: Diagram, other: Diagram) -> list[tuple[Diagram, Diagram]
         for part in (*parts, *lone):
             anchor, *rest = used_columns(part) or {-1}
             for column in rest:
-                leaders[leader(column)] = leader(anchor)
+                groups.join(column, anchor)
             anchored.append((anchor, side, part))
     blocks: dict[int, tuple[list[Diagram], list[Diagram]]] = defaultdict(lambda: ([], []))
     for anchor, side, part in anchored:
-        blocks[leader(anchor)][side].append(part)
+        blocks[groups.root(anchor)][side].append(part)
     fixed: Diagram = (((tuple(shared), ()),),)
     return [(fixed, fixed), *((_product(lefts), _product(rights)) for lefts, rights in blocks.values())]
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..errors import InputError
+from ..groups import Groups
 from ..network import Network
 from . import limits
-from .groups import Groups
 
 Place = int | str
 """A line number, or words such as "branch row 3"."""

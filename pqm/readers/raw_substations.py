@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Set
 
+from ..groups import Groups
 from .assembly import Assembly
-from .groups import Groups
 from .raw_records import RawLines
 
 Circuit = tuple[frozenset[str], str]
