@@ -108,6 +108,46 @@ def test_a_slip_is_refused_before_anything_is_written(tmp_path, backends, networ
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("name", "digest"),
+    [
+        ("quick", "c5ac4e0b79582b6d5500c090b492f448bacdaff8d97d7c2baad730a456f18eb2"),
+        ("paper", "8097f6e203f6f9c71b25bd18c8b39edc9b93e41a59da0d9395230b5db96d9750"),
+        ("grids", "a2a4af25acee543794a4e246f0eb4f18a009b28a5319acdcb54dc5723e335bc5"),
+    ],
+)
+def test_the_built_in_suites_of_pqm_0_1_0_can_still_be_resumed(name, digest):
+    suite = read_suite(name)
+    groups = dict.fromkeys(suite.groups, frozenset(job.name for job in suite.jobs) - {"d4"})
+    assert suite.as_begun({"groups": groups, "digest": digest}).digest == digest
+    assert suite.as_begun({"groups": groups, "digest": "another"}) is suite
+
+
+def test_runs_stored_without_a_best_cover_resume_beside_new_ones(tmp_path):
+    suite = write_suite(tmp_path, ["bnb"], seeds=(1, 2))
+
+    def interrupt(text):
+        if text.startswith("1 of 2"):
+            raise KeyboardInterrupt
+
+    run(suite, show=interrupt)
+    (old,) = stored_runs(tmp_path / "out")
+    del old["best_cost"], old["gap"]
+    (tmp_path / "out/runs.jsonl").write_text(json.dumps(old) + "\n")
+    run(suite)
+    first, second = stored_runs(tmp_path / "out")
+    assert (first, second["best_cost"], second["gap"]) == (old, "3", 0)
+    assert list(load_measurements(tmp_path / "out").runs["best_cost"]) == [None, "3"]
+
+
+def test_a_stopped_run_stores_its_gap(tmp_path):
+    run(write_suite(tmp_path, ["bnb"], "time_limit = 1", '[{ generate = "dense-mesh", size = 300 }]'))
+    (stopped,) = stored_runs(tmp_path / "out")
+    best, bound = int(stopped["best_cost"]), int(stopped["bound"])
+    assert (stopped["status"], stopped["cost"]) == ("limit", None)
+    assert stopped["gap"] == pytest.approx((best - bound) / best, rel=1e-3) and best > bound
+
+
 def test_a_covering_problem_runs_with_its_backends_options(tmp_path):
     (tmp_path / "pairs.hgr").write_text("p hs 4 2\n1 2\n3 4\n")
     run(

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -168,6 +169,43 @@ def test_the_page_holds_its_plots_and_opens_with_the_recommendation(report):
     assert re.findall("^## (.*)", markdown, re.MULTILINE)[:2] == ["Recommendation", "Correctness"]
     assert "| **hare** | 9 of 9 |" in markdown
     assert "**WRONG**" in markdown
+
+
+def report_text(folder):
+    write_report(load_measurements(folder), folder)
+    return (folder / "report.md").read_text(encoding="utf-8")
+
+
+def test_stopped_runs_show_their_best_cover_bound_and_gap(tmp_path):
+    def stop_early(run):
+        if run["backend"] == "snail":
+            known = {"best_cost": str(2 + run["seed"]), "bound": "2", "gap": run["seed"] / (2 + run["seed"])}
+            nothing = {"best_cost": None, "bound": None, "gap": None}
+            return {
+                "cost": None,
+                "found": "0",
+                "curve": [],
+                **(known if run["network"] == "north" else nothing),
+            }
+
+    text = report_text(invent_results(tmp_path, {"hare": 1, "snail": None}, edit=stop_early))
+    assert "| north | snail | 3 | 4 | 2 | 50% | 0 |" in text
+    assert "| south | snail | 3 | *unknown* | *unknown* | *unknown* | 0 |" in text
+
+
+def test_an_absent_value_stays_none_beside_texts(tmp_path):
+    runs = load_measurements(invent_results(tmp_path, {"hare": 1, "snail": None})).runs
+    assert set(runs["count"]) == {"14", None}
+
+
+def test_records_without_a_best_cover_still_open(report):
+    assert "| snail | 3 | 3 | 3 | 0% | 9 |" in (report / "report.md").read_text()
+
+
+@pytest.mark.parametrize("name", ["paper", "grids"])
+def test_the_stored_benchmarks_can_be_reported(name, tmp_path):
+    folder = shutil.copytree(Path(__file__).parent.parent / "results" / name, tmp_path / name)
+    assert not re.search(r"\b(nan|None)\b", report_text(folder))
 
 
 def test_a_time_out_never_looks_like_a_time(report):

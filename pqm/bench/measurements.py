@@ -78,7 +78,17 @@ def load_measurements(folder: Path) -> Measurements:
         raise InputError(f"{folder}: damaged: its files do not fit together ({error!r})") from None
     if not rows:
         raise InputError(f"{folder}: no run has been refereed yet; the same `pqm bench` command resumes")
-    return Measurements(campaign, rulings, pd.DataFrame(rows).astype({"seconds": float, "peak_mb": float}))
+    return Measurements(campaign, rulings, _frame(rows))
+
+
+def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Every type is stated. Left to guess, pandas 3 turns a None among texts into NaN, which is true."""
+    types = {
+        **dict.fromkeys(("seconds", "peak_mb", "gap", "time_limit", "penalised"), "float64"),
+        **dict.fromkeys(("solved", "confirmed"), "bool"),
+        "size": "int64",
+    }
+    return pd.DataFrame(rows, dtype=object).astype(types)
 
 
 def _row(record: Record, network: Mapping[str, Any], ruling: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,11 @@ FIELDS: Mapping[str, tuple[type, ...]] = {
     **dict.fromkeys(("phases", "work", "about"), (dict,)),
     "found": (str,),
     "curve": (list,),
+    "best_cost": (str, _NOTHING),
+    "gap": (*_NUMBER, _NOTHING),
 }
+LATER_FIELDS: Mapping[str, None] = dict.fromkeys(("best_cost", "gap"))
+"""What stands for the fields that pqm 0.1.0 did not write."""
 
 _CURVE_POINTS = 14
 
@@ -56,7 +61,8 @@ def to_record(job: Job, run: Run, machine: str) -> Record:
         "time_limit": job.settings.time_limit,
         "status": run.status,
         "message": run.message,
-        **{name: claims.get(name) for name in ("cost", "bound", "count", "found")},
+        **{name: claims.get(name) for name in ("cost", "best_cost", "bound", "count", "found")},
+        "gap": result and _gap(result),
         "seconds": result and _short(result.seconds),
         "phases": {name: _short(seconds) for name, seconds in result.phases.items()} if result else {},
         "work": {name: int(tally) for name, tally in result.work.items()} if result else {},
@@ -67,8 +73,16 @@ def to_record(job: Job, run: Run, machine: str) -> Record:
     }
 
 
-def _short(seconds: float) -> float:
-    return float(f"{seconds:.4g}")
+def _gap(result: Result) -> float | None:
+    """The share of the best cover's cost that a cheaper cover might still save."""
+    if result.best_cost is None or result.bound is None:
+        return None
+    best, bound = Fraction(result.best_cost), Fraction(result.bound)
+    return _short(float((best - bound) / best)) if best else 0.0
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.4g}")
 
 
 def _curve(found_at: Sequence[float]) -> list[tuple[float, int]]:

@@ -18,7 +18,7 @@ from typing import Any
 
 from ..errors import InputError, name_some
 from ..files import write_text
-from .records import FIELDS, VERSION, Record
+from .records import FIELDS, LATER_FIELDS, VERSION, Record
 
 FORMAT = "pqm-bench"
 
@@ -27,6 +27,10 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._runs = folder / "runs.jsonl"
+
+    @property
+    def has_runs(self) -> bool:
+        return self._runs.is_file() and self._runs.stat().st_size > 0
 
     def campaign(self) -> dict[str, Any]:
         if not (self.folder / "campaign.json").is_file():
@@ -37,10 +41,11 @@ class Store:
         """A last line with no end is a run that never finished."""
         lines = self._runs.read_bytes().split(b"\n")[:-1] if self._runs.exists() else []
         records: dict[tuple[str, str], Record] = {}
+        required = [name for name in FIELDS if name not in LATER_FIELDS]
         for number, line in enumerate(lines, 1):
             if line.strip():
                 place = f"{self._runs}: line {number}"
-                record = _parse(line, place, *FIELDS)
+                record = {**LATER_FIELDS, **_parse(line, place, *required)}
                 if wrong := [name for name, kinds in FIELDS.items() if not isinstance(record[name], kinds)]:
                     raise InputError(f"{place}: damaged: {wrong[0]} cannot be {record[wrong[0]]!r:.40}")
                 if records.setdefault((record["network"], record["run"]), record) is not record:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import product
 from pathlib import Path
 from random import Random
@@ -84,6 +84,15 @@ class Suite:
         """Changes with the runs asked for, and not with comments or layout."""
         jobs = sorted(json.dumps(asdict(job), sort_keys=True) for job in self.jobs)
         return hashlib.sha256("".join(jobs).encode()).hexdigest()
+
+    def as_begun(self, campaign: Mapping[str, Any]) -> "Suite":
+        """A built-in suite without the backends that joined it after `campaign` began."""
+        if self.path.parent != _BUILT_IN or not isinstance(entered := campaign["groups"], dict):
+            return self
+        earlier = replace(
+            self, jobs=tuple(job for job in self.jobs if job.name in entered.get(job.group, ()))
+        )
+        return earlier if earlier.digest == campaign["digest"] else self
 
 
 def read_suite(name_or_path: str) -> Suite:

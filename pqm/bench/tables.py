@@ -147,6 +147,28 @@ def _spread(runs: pd.DataFrame) -> Cell:
     return Cell(figure(seconds.median()) + spread)
 
 
+def unfinished_table(contest: Contest) -> Table:
+    """For each backend and network, the middle one by gap of the runs that a limit stopped."""
+    believed = contest.runs[contest.runs["outcome"] != Outcome.WRONG]
+    stopped, rows = believed[believed["status"] == "limit"], []
+    for network in contest.networks:
+        for backend, runs in stopped[stopped["network"] == network].groupby("backend"):
+            run = runs.sort_values("gap", kind="stable").to_dict("records")[len(runs) // 2]
+            # Records without `best_cost` still show a cover if they hold an optimum.
+            best = run["best_cost"] or (run["cost"] if parse_count(run["found"]) else None)
+            gap = 0.0 if best and best == run["bound"] else run["gap"]
+            facts = (best, run["bound"], None if pd.isna(gap) else f"{100 * gap:.3g}%")
+            rows.append(
+                [
+                    *map(Cell, (network, str(backend), f"{len(runs):,}")),
+                    *(Cell(fact) if fact else Cell("unknown", "aside") for fact in facts),
+                    Cell(count_for_people(parse_count(run["found"]))),
+                ]
+            )
+    header = ("Network", "Backend", "Stopped runs", "Best cover", "Bound", "Gap", "Optima found")
+    return Table(header, rows, header[2:])
+
+
 def phases_table(contest: Contest) -> tuple[str, Table]:
     """For the network that most runs solved, and the slowest of those."""
     solved = contest.runs[contest.runs["solved"]]

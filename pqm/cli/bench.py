@@ -26,6 +26,8 @@ def bench(
     from ..bench.suite import read_suite
 
     plan, store = read_suite(suite), Store(out)
+    if store.has_runs:
+        plan = plan.as_begun(store.campaign())
     with progress(suite) as update:
         run_campaign(plan, store, scheduler, update)
     if not store.records():
