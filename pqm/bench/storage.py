@@ -45,7 +45,7 @@ class Store:
         for number, line in enumerate(lines, 1):
             if line.strip():
                 place = f"{self._runs}: line {number}"
-                record = {**LATER_FIELDS, **_parse(line, place, *required)}
+                record: Record = {**LATER_FIELDS, **_parse(line, place, *required)}
                 if wrong := [name for name, kinds in FIELDS.items() if not isinstance(record[name], kinds)]:
                     raise InputError(f"{place}: damaged: {wrong[0]} cannot be {record[wrong[0]]!r:.40}")
                 if records.setdefault((record["network"], record["run"]), record) is not record:
