@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from enum import StrEnum
 from itertools import count
 from pathlib import Path
 
@@ -16,12 +17,25 @@ _TERMS_PER_LINE = 3
 _LARGEST_WEIGHT = 2**63 - 1
 
 
-def export_model(model: CoverModel, path: StrPath, bus_names: Mapping[str, str] | None = None) -> Path:
+class WcnfForm(StrEnum):
+    CLASSIC = "classic"
+    """With a `p` line, whose top weight marks the hard clauses."""
+    SINCE_2022 = "2022"
+    """That of the MaxSAT Evaluations since that year: no `p` line, and `h` before a hard clause."""
+
+
+def export_model(
+    model: CoverModel,
+    path: StrPath,
+    bus_names: Mapping[str, str] | None = None,
+    wcnf_form: WcnfForm | None = None,
+) -> Path:
     """Write `model` in the format that the suffix of `path` names. Returns the path of the map to buses."""
     target = Path(path)
-    check_export_path(target)
+    check_export_path(target, wcnf_form)
     suffix = target.suffix.lower()
-    text = "".join(f"{line}\n" for line in _WRITERS[suffix](model))
+    lines = _wcnf(model, wcnf_form) if wcnf_form else _WRITERS[suffix](model)
+    text = "".join(f"{line}\n" for line in lines)
     table = io.StringIO()
     rows = csv.writer(table, lineterminator="\n")
     rows.writerow(("variable", "bus", "name"))
@@ -33,9 +47,11 @@ def export_model(model: CoverModel, path: StrPath, bus_names: Mapping[str, str] 
     return _map_path(target)
 
 
-def check_export_path(path: Path) -> None:
+def check_export_path(path: Path, wcnf_form: WcnfForm | None = None) -> None:
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+    if wcnf_form and path.suffix.lower() != ".wcnf":
+        raise InputError(f"{path}: --wcnf-form needs a name that ends in .wcnf")
     check_writable(path)
     check_writable(_map_path(path))
 
@@ -92,7 +108,7 @@ def _mps(model: CoverModel) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _wcnf(model: CoverModel) -> Iterator[str]:
+def _wcnf(model: CoverModel, form: WcnfForm = WcnfForm.CLASSIC) -> Iterator[str]:
     top = sum(model.costs) + 1
     if top > _LARGEST_WEIGHT:
         raise InputError(f"{model.name}: as whole numbers the costs sum to more than WCNF's 63 bits hold")
@@ -103,8 +119,14 @@ def _wcnf(model: CoverModel) -> Iterator[str]:
         hard += _at_least(demand, [column + 1 for column in row], fresh)
     soft = [(cost, -column - 1) for column, cost in enumerate(model.costs) if cost]
     yield f"c Divide a weight by {10**model.cost_decimals} to get a cost."
-    yield f"p wcnf {next(fresh) - 1} {len(hard) + len(soft)} {top}"
-    yield from (" ".join(map(str, (top, *clause, 0))) for clause in hard)
+    if form is WcnfForm.CLASSIC:
+        yield f"p wcnf {next(fresh) - 1} {len(hard) + len(soft)} {top}"
+    else:
+        # With no header to count the variables, one that is in no clause would not exist.
+        named = {abs(literal) for clause in hard for literal in clause} | {-literal for _, literal in soft}
+        hard += [[idle, -idle] for idle in range(1, len(model.columns) + 1) if idle not in named]
+    mark = top if form is WcnfForm.CLASSIC else "h"
+    yield from (" ".join(map(str, (mark, *clause, 0))) for clause in hard)
     yield from (f"{cost} {literal} 0" for cost, literal in soft)
 
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from small_models import cover_models, optima_by_definition
 
 from pqm.errors import InputError
-from pqm.export import export_model
+from pqm.export import WcnfForm, export_model
 from pqm.formulation import build_model
 from pqm.model import CoverModel
 from pqm.readers import load
@@ -96,3 +96,19 @@ def test_the_command_keeps_users_text_in_the_map(run_pqm, tmp_path):
     with (tmp_path / answer["map"]).open(encoding="utf-8-sig") as table:
         pairs = [(row["variable"], row["bus"]) for row in csv.DictReader(table)]
     assert pairs == [("x1", "'=1+1"), ("x2", "End; Itaú"), ("x3", "Spur")]
+
+
+def test_the_wcnf_of_2022_has_the_same_clauses_and_no_header(tmp_path, run_pqm):
+    model = CoverModel.build("abcd", [(0, 1)], costs=["0.5", 2, 1, 0], fixed_out=[2])
+    export_model(model, tmp_path / "new.wcnf", wcnf_form=WcnfForm.SINCE_2022)
+    comment, *clauses = (tmp_path / "new.wcnf").read_text().splitlines()
+    assert comment.startswith("c ")
+    assert clauses == ["h -3 0", "h 1 2 0", "h 4 -4 0", "5 -1 0", "20 -2 0", "10 -3 0"]
+    run_pqm("export", "ieee14", "--redundancy", 2, "--output", "old.wcnf")
+    run_pqm("export", "ieee14", "--redundancy", 2, "--output", "new.wcnf", "--wcnf-form", 2022)
+    _, header, *old = (tmp_path / "old.wcnf").read_text().splitlines()
+    assert header.endswith(" 15")
+    marked = ["h" + line[2:] if line.startswith("15 ") else line for line in old]
+    assert (tmp_path / "new.wcnf").read_text().splitlines()[1:] == marked
+    with pytest.raises(InputError, match="--wcnf-form needs"):
+        export_model(model, tmp_path / "model.lp", wcnf_form=WcnfForm.CLASSIC)

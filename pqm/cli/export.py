@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..export import check_export_path, export_model
+from ..export import WcnfForm, check_export_path, export_model
 from ..network import Network
 from .options import JsonOption, ModelOptions, NetworkArgument, with_option_groups
 from .output import print_json, say, source_facts, source_summary
@@ -21,13 +21,18 @@ def export(
             metavar="FILE", help="Ends in .lp, .mps or .wcnf. FILE.map.csv gives each variable's bus."
         ),
     ],
+    wcnf_form: Annotated[
+        WcnfForm | None,
+        typer.Option(help="classic (the default) has a `p` line; 2022 has none."),
+    ] = None,
     model_options: ModelOptions,
     as_json: JsonOption = False,
 ) -> None:
     """Write the model for another solver."""
-    check_export_path(output)
+    check_export_path(output, wcnf_form)
     source, model = model_options.read(network)
-    bus_map = export_model(model, output, source.bus_names if isinstance(source, Network) else None)
+    names = source.bus_names if isinstance(source, Network) else None
+    bus_map = export_model(model, output, names, wcnf_form)
     if as_json:
         print_json({"network": source_facts(source), "model": str(output), "map": str(bus_map)})
     else:
