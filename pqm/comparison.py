@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from .contract import Cuts, Goal
 from .errors import InputError
-from .isolation import INTERRUPTED, Run, check_backend_names, run_isolated
+from .interrupts import INTERRUPTED, ctrl_c_kept
+from .isolation import Run, check_backend_names, run_isolated
 from .model import CoverModel
 from .referee import Fault, judge
 from .registry import backend_names
@@ -95,6 +96,7 @@ def choose_backends(backends: Iterable[str] | None) -> list[str]:
     return names
 
 
+@ctrl_c_kept()
 def run_comparison(
     model: CoverModel,
     names: Iterable[str],

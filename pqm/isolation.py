@@ -14,6 +14,7 @@ from pathlib import Path
 
 from .contract import BackendInfo, Status
 from .errors import BackendUnavailable, InputError
+from .interrupts import INTERRUPTED, ctrl_c_kept
 from .journal import Gauges, read_entries, read_gauges
 from .model import CoverModel
 from .process_tree import ProcessTree, guarded_process
@@ -22,7 +23,6 @@ from .result import Result
 from .search import Search, Settings
 from .solving import summarise
 
-INTERRUPTED = "interrupted"
 GRACE_SECONDS = 1.0
 """How long past its time limit a backend may take to stop by itself."""
 OVERHEAD_SECONDS = 120.0
@@ -71,6 +71,7 @@ def check_backend_names(names: Iterable[str]) -> None:
             find_backend(name)  # raises, with the choices
 
 
+@ctrl_c_kept()
 def run_isolated(
     model: CoverModel, name: str, settings: Settings, on_found: Callable[[int], None] | None = None
 ) -> Run:

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-import psutil
-
 from .contract import Cuts, Goal
 from .errors import InputError, LimitReached
+from .limits import MEGABYTE, resident_bytes
 from .model import CoverModel, Placement
 from .optima import OptimaSet
 
@@ -89,7 +88,7 @@ class Search:
             raise LimitReached("time limit")
         if settings.memory_limit is not None and now >= self._next_memory_poll:
             self._next_memory_poll = now + _MEMORY_POLL_SECONDS
-            if psutil.Process().memory_info().rss > settings.memory_limit * 2**20:
+            if resident_bytes() > settings.memory_limit * MEGABYTE:
                 raise LimitReached("memory limit")
 
     def report_built(self) -> None:

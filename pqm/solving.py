@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .contract import Cuts, Goal, Status
-from .errors import InputError, LimitReached, SolverFailure
+from .errors import InputError, SolverFailure
+from .interrupts import STOPS, ctrl_c_kept, stop_reason
+from .limits import Limits
 from .model import CoverModel
 from .optima import EXPANSION_LIMIT, OptimaSet
 from .referee import own_fault
@@ -29,7 +31,8 @@ def solve(
 ) -> Result:
     """Find all the optima of `model`, their count, or one of them.
 
-    `time_limit` is in seconds and `memory_limit` in megabytes. A limit or Ctrl-C gives status `limit`.
+    `time_limit` is in seconds and `memory_limit` in megabytes. They hold for the referee too.
+    A limit or Ctrl-C gives status `limit`.
     """
     settings = Settings(
         goal=goal,  # type: ignore[arg-type]  # Settings converts text
@@ -39,7 +42,27 @@ def solve(
         cuts=cuts,  # type: ignore[arg-type]
         options=dict(options or {}),
     )
-    return refereed(model, run_backend(model, backend, settings))
+    return run_refereed(model, backend, settings)[0]
+
+
+def run_refereed(
+    model: CoverModel, name: str, settings: Settings, listener: Listener | None = None
+) -> tuple[Result, Limits]:
+    """The checked result, and the limits, whose clock runs on for what the caller does with it."""
+    started = time.perf_counter()
+    with ctrl_c_kept():
+        claim = run_backend(model, name, settings, listener, policed=True)
+        limits = Limits(settings.time_limit, settings.memory_limit, started + claim.phases["import"])
+        try:
+            return limits.run(lambda: refereed(model, claim)), limits
+        except STOPS as stop:
+            unchecked = f"{stop_reason(stop)} before the referee had checked the answer"
+            return replace(cut_short(claim, unchecked), count=None), limits
+
+
+def cut_short(result: Result, message: str) -> Result:
+    """`result`, after a step that follows the search was stopped. An error stays one."""
+    return result if result.status is Status.ERROR else replace(result, status=Status.LIMIT, message=message)
 
 
 def refereed(model: CoverModel, result: Result) -> Result:
@@ -49,8 +72,19 @@ def refereed(model: CoverModel, result: Result) -> Result:
     return result
 
 
-def run_backend(model: CoverModel, name: str, settings: Settings, listener: Listener | None = None) -> Result:
-    """What the backend claims, unchecked. Raises `BackendUnavailable` if it is missing or does not apply."""
+@ctrl_c_kept()
+def run_backend(
+    model: CoverModel,
+    name: str,
+    settings: Settings,
+    listener: Listener | None = None,
+    *,
+    policed: bool = False,
+) -> Result:
+    """What the backend claims, unchecked. Raises `BackendUnavailable` if it is missing or does not apply.
+
+    If `policed`, a backend that overlooks a limit is stopped as if by Ctrl-C.
+    """
     started = time.perf_counter()
     backend = find_backend(name)
     load_backend(name, backend)
@@ -60,19 +94,22 @@ def run_backend(model: CoverModel, name: str, settings: Settings, listener: List
         raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
 
     search = Search(model, settings, listener)
-    message = ""
-    try:
+    limits = Limits(settings.time_limit, settings.memory_limit)
+
+    def answer() -> Status:
         status = Status(backend.solve(model, search))
         if settings.goal is Goal.ALL and search.optima and search.optima.count <= EXPANSION_LIMIT:
-            search.optima.expand()
+            search.optima.expand(limits.bytes_left())
+        return status
+
+    message = ""
+    try:
+        with ctrl_c_kept():
+            status = limits.back_up(answer) if policed else answer()
     except InputError:
         raise
-    except LimitReached as limit:
-        status, message = Status.LIMIT, str(limit)
-    except KeyboardInterrupt:
-        status, message = Status.LIMIT, "interrupted"
-    except MemoryError:
-        status, message = Status.LIMIT, "out of memory"
+    except STOPS as stop:
+        status, message = Status.LIMIT, stop_reason(stop)
     except SolverFailure as failure:
         status, message = Status.ERROR, str(failure)
     except Exception as error:  # whatever a solver throws, its run is an error and never complete

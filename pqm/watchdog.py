@@ -3,7 +3,10 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import TypeVar
+
+from .interrupts import Overrun
 
 T = TypeVar("T")
 
@@ -33,7 +36,8 @@ def run_watched(work: Callable[[], T], stop: Callable[[], object], check: Callab
     except BaseException:
         # A solver that has not quite started forgets a request to stop, so it is repeated.
         while not (outcome.cancel() or outcome.done()):
-            stop()
-            ended.wait(_POLL_SECONDS)
+            with suppress(Overrun):  # a limit is no reason to leave the solver running
+                stop()
+                ended.wait(_POLL_SECONDS)
         raise
     return outcome.result()

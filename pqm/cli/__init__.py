@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..interrupts import ctrl_c_kept
 from . import backends, bench, compare, export, plan, solve, verify
 from .output import Exit, print_error
 
@@ -50,7 +51,10 @@ def _root(
 
 def main() -> None:
     try:
-        app()
+        with ctrl_c_kept():
+            app()
+    except KeyboardInterrupt:
+        sys.exit(Exit.UNPROVEN)
     except InputError as error:
         print_error(str(error))
         sys.exit(Exit.BAD_INPUT)

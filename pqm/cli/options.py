@@ -89,9 +89,9 @@ class ModelOptions:
 
 @dataclass(frozen=True)
 class LimitOptions:
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop a search after this.")] = None
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")] = None
     max_solutions: Annotated[int | None, Option(metavar="N", help="List at most N optima.")] = None
-    memory_limit: Annotated[float | None, Option(metavar="MB", help="Stop a search that needs more.")] = None
+    memory_limit: Annotated[float | None, Option(metavar="MB", help="Stop if more is needed.")] = None
     cuts: Annotated[Cuts, Option(help="How no-good backends keep their cuts.")] = Cuts.SPLIT
 
     def settings(self, goal: Goal, options: list[str] | None = None) -> Settings:

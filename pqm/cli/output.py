@@ -1,10 +1,12 @@
 """What commands print, and how they end."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
@@ -23,17 +25,43 @@ class Exit(IntEnum):
     UNPROVEN = 3
 
 
+_unread: set[TextIO] = set()
+
+
+def _send(stream: TextIO, text: str) -> None:
+    """A reader that has left, as `head` does, costs the command neither its files nor its exit status."""
+    try:
+        print(text, end="", file=stream, flush=True)
+    except BrokenPipeError:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        _unread.add(stream)
+
+
 def say(line: str = "") -> None:
+    say_each([line])
+
+
+def say_each(lines: Iterable[str]) -> None:
+    """Ends early if the reader has left."""
+    for line in lines:
+        if sys.stdout in _unread:
+            return
+        _send(sys.stdout, _encodable(printable(line)) + "\n")
+
+
+def _encodable(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
-    print(printable(line).encode(encoding, "replace").decode(encoding))
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def print_error(message: str) -> None:
-    print(f"pqm: {printable(message)}", file=sys.stderr)
+    _send(sys.stderr, f"pqm: {printable(message)}\n")
 
 
-def print_json(content: Mapping[str, object]) -> None:
-    print(json.dumps(content))
+def print_json(content: Mapping[str, object] | str) -> None:
+    """Text is taken to be JSON already."""
+    _send(sys.stdout, (content if isinstance(content, str) else json.dumps(content)) + "\n")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[str] = ()) -> None:
@@ -44,7 +72,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: S
     for row in rows:
         table.add_row(*map(printable, row))
     width = None if sys.stdout.isatty() else 160
-    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    with console.capture() as drawn:
+        console.print(table)
+    _send(sys.stdout, _encodable(drawn.get()))
 
 
 @contextmanager

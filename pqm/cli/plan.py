@@ -1,5 +1,6 @@
 """pqm plan"""
 
+import json
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -11,14 +12,15 @@ from .. import planning
 from ..contract import Goal, Status
 from ..errors import InputError
 from ..files import check_writable
+from ..interrupts import STOPS, stop_reason
 from ..numerals import cost_text, count_for_people, count_text
 from ..planning.analysis import DEFAULT_TOP, Plan
 from ..planning.tables import check_table_path
 from ..registry import find_backend
-from ..solving import DEFAULT_BACKEND
+from ..solving import DEFAULT_BACKEND, cut_short
 from .options import JsonOption, LimitOptions, ModelOptions, NetworkArgument, with_option_groups
 from .output import bus_list, print_json, print_table, say, source_facts, source_summary
-from .solve import EXIT_BY_STATUS, print_result, report_failure, solve_with_progress
+from .solve import EXIT_BY_STATUS, present, solve_with_progress
 
 _ROWS_SHOWN = 30
 _BUSES_SHOWN = 40
@@ -54,27 +56,44 @@ def plan(
     if find_backend(backend).describe().counts_only:
         raise InputError(f"{backend} only counts, and a plan needs the optima themselves")
     source, model = model_options.read(network)
-    result = solve_with_progress(model, backend, settings)
-    if result.status is not Status.COMPLETE:
-        if as_json:
-            print_json({**result.to_dict(0), "network": source_facts(source)})
-        else:
-            say(source_summary(source))
-            print_result(source, result, 0)
-            say("No plan: shares and rankings need every optimum.")
-        report_failure(result)
-        raise typer.Exit(EXIT_BY_STATUS[result.status])
+    result, left = solve_with_progress(model, backend, settings)
+    doing, refusal = "planning", None
 
-    made = planning.plan(source, result, top=top, choose=choose)
-    if as_json:
-        print_json({"status": result.status.value, **_to_dict(made), "network": source_facts(source)})
-    else:
+    def make_and_show() -> str | None:
+        nonlocal doing, refusal
+        made = planning.plan(source, result, top=top, choose=choose)
+        # The files come first, so that a slow reader of the output cannot use up their time.
+        for path, write in ((output, made.write_tables), (plot, made.plot)):
+            if path:
+                doing = f"writing {path}"
+                try:
+                    write(path)
+                except InputError as error:
+                    refusal = refusal or error
+        doing = "printing"
+        if as_json:
+            return json.dumps({"status": result.status, **_to_dict(made), "network": source_facts(source)})
         say(source_summary(source))
         _print(made, choose)
-    if output:
-        made.write_tables(output)
-    if plot:
-        made.plot(plot)
+        return None
+
+    verdict = "No plan: shares and rankings need every optimum."
+    if result.status is Status.COMPLETE:
+        try:
+            text = left.run(make_and_show)
+        except STOPS as stop:
+            result = cut_short(result, f"{stop_reason(stop)} while {doing}")
+            verdict = "The plan is unfinished."
+        else:
+            if text:
+                print_json(text)
+            if refusal:
+                raise refusal
+            return
+    present(source, result, 0, as_json, left)
+    if not as_json:
+        say(verdict)
+    raise typer.Exit(EXIT_BY_STATUS[result.status])
 
 
 def _to_dict(made: Plan) -> dict[str, object]:

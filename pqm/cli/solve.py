@@ -1,5 +1,6 @@
 """pqm solve"""
 
+import json
 from itertools import islice
 from pathlib import Path
 from typing import Annotated
@@ -9,12 +10,15 @@ import typer
 from ..contract import Goal, Status
 from ..errors import InputError
 from ..files import check_writable
+from ..interrupts import STOPS, stop_reason
+from ..limits import Limits
 from ..model import CoverModel
 from ..network import Network
 from ..numerals import cost_text, count_for_people
+from ..optima.optima_set import write_list
 from ..result import Result
 from ..search import Settings
-from ..solving import DEFAULT_BACKEND, refereed, run_backend
+from ..solving import DEFAULT_BACKEND, cut_short, run_refereed
 from .options import (
     BackendOptions,
     GoalOption,
@@ -24,7 +28,17 @@ from .options import (
     NetworkArgument,
     with_option_groups,
 )
-from .output import Exit, bus_list, print_error, print_json, progress, say, source_facts, source_summary
+from .output import (
+    Exit,
+    bus_list,
+    print_error,
+    print_json,
+    progress,
+    say,
+    say_each,
+    source_facts,
+    source_summary,
+)
 
 EXIT_BY_STATUS = {
     Status.COMPLETE: Exit.PROVEN,
@@ -57,19 +71,23 @@ def solve(
             raise InputError(f"{output}: --output writes .csv (a list) or .json (the whole set)")
         check_writable(output)
     source, model = model_options.read(network)
-    result = solve_with_progress(model, backend, settings)
-    if as_json:
-        print_json({**result.to_dict(show), "network": source_facts(source)})
-    else:
-        say(source_summary(source))
-        print_result(source, result, show)
-    report_failure(result)
+    result, left = solve_with_progress(model, backend, settings)
+    remark, refusal = None, None
+    # The file comes first, so that a slow reader of the output cannot use up its time.
     if output:
-        _write(result, output, settings.max_solutions)
+        try:
+            result, remark = _write(result, output, settings.max_solutions, left)
+        except InputError as error:
+            refusal = error
+    result = present(source, result, show, as_json, left)
+    if refusal:
+        raise refusal
+    if remark:
+        print_error(remark)
     raise typer.Exit(EXIT_BY_STATUS[result.status])
 
 
-def solve_with_progress(model: CoverModel, backend: str, settings: Settings) -> Result:
+def solve_with_progress(model: CoverModel, backend: str, settings: Settings) -> tuple[Result, Limits]:
     found = 0
     with progress(f"{backend} on {model.name}") as update:
 
@@ -80,15 +98,34 @@ def solve_with_progress(model: CoverModel, backend: str, settings: Settings) -> 
                 if found < 10_000 or found % 100 == 0:
                     update(f"{backend} on {model.name}: {found:,} optima so far")
 
-        return refereed(model, run_backend(model, backend, settings, listen))
+        return run_refereed(model, backend, settings, listen)
 
 
-def report_failure(result: Result) -> None:
+def present(source: Network | CoverModel, result: Result, show: int, as_json: bool, limits: Limits) -> Result:
+    """Print `result`. It comes back with status `limit` if that was cut short."""
+
+    def as_text(shown: Result, most: int) -> str:
+        return json.dumps({**shown.to_dict(most), "network": source_facts(source)})
+
+    text = ""
+    try:
+        if as_json:
+            text = limits.run(lambda: as_text(result, show))
+        else:
+            say(source_summary(source))
+            limits.run(lambda: _print_result(source, result, show))
+    except STOPS as stop:
+        message = f"{stop_reason(stop)} while printing"
+        print_error(message)
+        result = cut_short(result, result.message or message)
+    if as_json:
+        print_json(text or as_text(result, 0))
     if result.status is Status.ERROR:
         print_error(f"{result.backend} failed: {result.message}")
+    return result
 
 
-def print_result(source: Network | CoverModel, result: Result, show: int) -> None:
+def _print_result(source: Network | CoverModel, result: Result, show: int) -> None:
     reason = f" ({result.message})" if result.status is Status.LIMIT else ""
     say(f"{result.backend}: {result.status}{reason} in {result.seconds:.3g} s")
     if result.cost is not None:
@@ -105,21 +142,31 @@ def print_result(source: Network | CoverModel, result: Result, show: int) -> Non
     if result.optima:
         fewest, most = result.optima.monitor_range()
         say(f"Monitors: {fewest:,}" + (f" to {most:,}" if most > fewest else ""))
-        for labels in islice(result.optima, show):
-            say(f"  {bus_list(source, labels)}")
+        say_each(f"  {bus_list(source, labels)}" for labels in islice(result.optima, show))
         if 0 < show < result.optima.count:
             say(f"  (the first {show:,}; --show and --output give more)")
 
 
-def _write(result: Result, output: Path, most: int | None) -> None:
-    if not result.optima:
-        print_error(f"{output}: not written: {result.backend} listed no optimum")
-        return
-    if output.suffix.lower() == ".json":
-        result.optima.save(output)
-        written = result.optima.count
-    else:
-        result.optima.write_csv(output, most)
-        written = min(result.optima.count, most or result.optima.count)
+def _write(result: Result, output: Path, most: int | None, limits: Limits) -> tuple[Result, str | None]:
+    """The result, cut short if the writing was, and what must be said about the file."""
+    optima = result.optima
+    if not optima:
+        return result, f"{output}: not written: {result.backend} listed no optimum"
+
+    def stopped(reason: str | None) -> Result:
+        return cut_short(result, result.message or f"{reason} while writing {output}")
+
+    try:
+        if output.suffix.lower() == ".json":
+            limits.run(lambda: optima.save(output))
+            written = optima.count
+        else:
+            breach = limits.watch()
+            written = write_list(optima, output, most, breach)
+            if written < min(optima.count, most or optima.count):
+                result = stopped(breach() or "memory limit")  # only memory can fall back below its limit
+    except STOPS as stop:
+        return stopped(stop_reason(stop)), f"{output}: not written: {stop_reason(stop)}"
     if result.goal is not Goal.ONE and written != result.count:
-        print_error(f"{output} holds {count_for_people(written)} optima, which may not be all of them")
+        return result, f"{output} holds {count_for_people(written)} optima, which may not be all of them"
+    return result, None

@@ -33,8 +33,8 @@ class Expansion:
     # Wider models pack only the columns that can vary, which costs a scatter when unpacking.
     _DIRECT_WIDTH = 512
 
-    def __init__(self, diagram: Diagram, counts: Sequence[int], width: int) -> None:
-        """Raises `TooLarge` if the nodes' tables would take over a gigabyte."""
+    def __init__(self, diagram: Diagram, counts: Sequence[int], width: int, room: float) -> None:
+        """Raises `TooLarge` if the tables would take over a gigabyte, or the work over `room` bytes."""
         self._width = width
         self._common: tuple[int, ...] = ()
         self._packed: Sequence[int] = range(width)
@@ -42,19 +42,22 @@ class Expansion:
             self._common, children = diagram[-1][0]
             diagram = [*diagram[:-1], (((), children),)]
             self._packed = sorted(used_columns(diagram))
-        if sum(counts) * (len(self._packed) // 8 + 8) > _MAX_EXPANSION_BYTES:
+        member_bytes = len(self._packed) // 8 + 8
+        tables = sum(counts) * member_bytes
+        # Joining a node's pieces, and turning the last table, each hold up to two more copies of it.
+        if tables > _MAX_EXPANSION_BYTES or tables + 2 * max(counts) * member_bytes > room:
             raise TooLarge
         self._words = self._pack(diagram)
 
     def _pack(self, diagram: Diagram) -> NDArray[np.uint64]:
-        bit = {column: 1 << position for position, column in enumerate(self._packed)}
-        size = len(bit) // 64 + 1
+        position = {column: at for at, column in enumerate(self._packed)}
+        size = len(position) // 64 + 1
         # Each table is (word, member), so that the long axis is the contiguous one.
         tables: list[NDArray[np.uint64]] = []
         for node in diagram:
             pieces = []
             for columns, children in node:
-                mask = sum({bit[column] for column in columns})
+                mask = sum({1 << position[column] for column in columns})
                 piece = np.frombuffer(mask.to_bytes(8 * size, "little"), dtype="<u8")[:, None]
                 for child in reversed(children):
                     piece = (tables[child][:, :, None] | piece[:, None, :]).reshape(size, -1)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import csv
+import math
 import operator
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -40,7 +41,7 @@ class OptimaSet:
     @classmethod
     def from_placements(cls, columns: Sequence[str], placements: Iterable[Sequence[int]]) -> OptimaSet:
         """A list of column indices. Repeats are kept, for the referee to see."""
-        return cls(columns, [tuple([(tuple(sorted(placement)), ()) for placement in placements])])
+        return cls(columns, [tuple([(_in_order(placement), ()) for placement in placements])])
 
     @classmethod
     def load(cls, path: StrPath) -> OptimaSet:
@@ -56,13 +57,7 @@ class OptimaSet:
 
     def write_csv(self, path: StrPath, limit: int | None = None) -> None:
         """One placement a line: the first `limit`, or all if they can be listed."""
-        self._refuse_unlistable(limit, f"{path}: ", "--max-solutions, or save the whole set as .json")
-        cells = [guard_cell(label) for label in self.columns]
-        with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            for placement in islice(self.placements(), limit):
-                # A lone empty cell is written as "", which tells the empty placement from a blank line.
-                writer.writerow([cells[column] for column in placement] or [""])
+        write_list(self, path, limit)
 
     @property
     def count(self) -> int:
@@ -114,7 +109,7 @@ class OptimaSet:
         if not -self.count <= index < self.count:
             raise IndexError("there is no optimum with that index")
         if self.is_list:
-            return tuple(sorted(self.diagram[0][index][0]))
+            return _in_order(self.diagram[0][index][0])
         return member_at(self.diagram, self._counts, index % self.count)
 
     def placements(self) -> Iterator[Placement]:
@@ -133,12 +128,12 @@ class OptimaSet:
             return [placement in self._listed for placement in placements]
         return are_members(self.diagram, len(self.columns), placements)
 
-    def expand(self) -> None:
-        """Write out every member in memory, if they fit, which makes iteration and `to_array` fast."""
+    def expand(self, room: float = math.inf) -> None:
+        """Write out every member in memory, if they fit in `room` bytes. It speeds up iteration."""
         self._refuse_unlistable(None, "", "a limit to `to_array`")
         if self._expansion is None and not self.is_list:
             with suppress(TooLarge):
-                self._expansion = Expansion(self.diagram, self._counts, len(self.columns))
+                self._expansion = Expansion(self.diagram, self._counts, len(self.columns), room)
 
     def _refuse_unlistable(self, limit: int | None, place: str, remedy: str) -> None:
         if limit is None and self.count > EXPANSION_LIMIT and not self.is_list:
@@ -160,3 +155,26 @@ class OptimaSet:
     @cached_property
     def _listed(self) -> frozenset[Placement]:
         return frozenset(self.placements())
+
+
+def write_list(
+    optima: OptimaSet, path: StrPath, limit: int | None, must_stop: Callable[[], object] = lambda: False
+) -> int:
+    """Write members as CSV, ending early with whole lines if it `must_stop`. Returns how many."""
+    optima._refuse_unlistable(limit, f"{path}: ", "--max-solutions, or save the whole set as .json")
+    cells = [guard_cell(label) for label in optima.columns]
+    between_looks, written = max(1, _CELLS_PER_BATCH // 10 // max(1, len(cells))), 0
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for written, placement in enumerate(islice(optima.placements(), limit), 1):
+            # A lone empty cell is written as "", which tells the empty placement from a blank line.
+            writer.writerow([cells[column] for column in placement] or [""])
+            if written % between_looks == 0 and must_stop():
+                break
+    return written
+
+
+def _in_order(columns: Sequence[int]) -> Placement:
+    """The same tuple if it is in order already, so that a long list is not held twice."""
+    ordered = tuple(sorted(columns))
+    return columns if isinstance(columns, tuple) and columns == ordered else ordered

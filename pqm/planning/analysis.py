@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import InputError
 from ..files import StrPath
+from ..limits import Limits
 from ..model import CoverModel
 from ..network import Network
 from ..result import Result
+from ..search import Settings
 from .ranking import count_heaviest, heaviest_members
 from .tallies import column_shares, size_histogram
 
@@ -72,8 +74,24 @@ class Plan:
         draw(self, path)
 
 
-def plan(network: Network | CoverModel, result: Result, *, top: int = DEFAULT_TOP, choose: int = 1) -> Plan:
-    """Analyse a complete result for `network`, and detail the optimum ranked `choose` by redundancy."""
+def plan(
+    network: Network | CoverModel,
+    result: Result,
+    *,
+    top: int = DEFAULT_TOP,
+    choose: int = 1,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+) -> Plan:
+    """Analyse a complete result for `network`, and detail the optimum ranked `choose` by redundancy.
+
+    Past `time_limit` seconds or `memory_limit` megabytes it raises `LimitReached`.
+    """
+    asked = Settings(time_limit=time_limit, memory_limit=memory_limit)
+    return Limits(asked.time_limit, asked.memory_limit).run(lambda: _analyse(network, result, top, choose))
+
+
+def _analyse(network: Network | CoverModel, result: Result, top: int, choose: int) -> Plan:
     labels, watched, sites = _observability(network)
     optima = result.optima
     if not optima or result.cost is None or result.count != optima.count:
