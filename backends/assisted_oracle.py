@@ -1,5 +1,7 @@
 """Answers to the engine's questions about optimal values, from a MILP solver."""
 
+from dataclasses import replace
+
 from pqm.contract import IncrementalBackend
 from pqm.departure import Departures
 from pqm.errors import SolverFailure
@@ -22,9 +24,9 @@ _PATIENCE = 8
 class MilpOracle:
     def __init__(self, part: Part, search: Search, backend: IncrementalBackend) -> None:
         self._part, self._backend = part, backend
-        self._model = CoverModel.build(
-            map(str, part.columns), part.rows, costs=part.costs, demands=part.demands, name="a block"
-        )
+        block = CoverModel.build(map(str, part.columns), part.rows, demands=part.demands, name="a block")
+        # Scaled costs may have more digits than `build` takes from a user.
+        self._model = replace(block, costs=tuple(map(int, part.costs)))
         self._search = search.aside(self._model)
         self._cover: Placement = ()
 
@@ -33,6 +35,7 @@ class MilpOracle:
             cover = CoverProgram(self._backend, self._model, self._search).optimise()
         finally:
             standing.cover = self._search.best
+            standing.bound = max(standing.bound, self._search.bound or 0)
         if cover is None:
             raise SolverFailure("the solver called a feasible block infeasible")
         self._cover = standing.cover = cover

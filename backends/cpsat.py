@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from math import inf
+from math import floor, inf
 
 from pqm.contract import Answer, BackendInfo, LinearRow, Verdict
 from pqm.nogood import NoGoodBackend
@@ -26,8 +26,9 @@ class CpSatSolver:
         from ortools.sat.python import cp_model
 
         self.model, self.solver = cp_model.CpModel(), cp_model.CpSolver()
-        self._variables = [self.model.new_bool_var("") for _ in range(width)]
-        self._weighted_sum = cp_model.LinearExpr.weighted_sum
+        variables = self.model.proto.variables
+        for _ in range(width):
+            variables.add().domain.extend((0, 1))
         self._vacant_rows: list[int] = []
         parameters = self.solver.parameters
         parameters.num_workers = 1
@@ -36,6 +37,14 @@ class CpSatSolver:
         parameters.linearization_level = 2
         # Its own handler would swallow Ctrl-C, and leave Python's switched off afterwards.
         parameters.catch_sigint_signal = False
+
+    def load_cover_rows(self, rows: Sequence[Sequence[int]], demands: Sequence[int]) -> None:
+        add = self.model.proto.constraints.add
+        for row, demand in zip(rows, demands, strict=True):
+            if demand == 1:
+                add().bool_or.literals.extend(row)
+            else:
+                self.add_row(LinearRow(row, [1] * len(row), demand))
 
     def add_row(self, row: LinearRow) -> int:
         constraints = self.model.proto.constraints
@@ -61,7 +70,9 @@ class CpSatSolver:
     def set_objective(self, costs: Sequence[int] | None) -> None:
         self.model.clear_objective()
         if costs is not None:
-            self.model.minimize(self._weighted_sum(self._variables, costs))
+            objective = self.model.proto.objective
+            objective.vars.extend([column for column, cost in enumerate(costs) if cost])
+            objective.coeffs.extend([cost for cost in costs if cost])
 
     def solve(self, seconds: float | None, callback: object = None) -> Answer:
         self.solver.parameters.max_time_in_seconds = inf if seconds is None else seconds
@@ -69,6 +80,10 @@ class CpSatSolver:
         solved = status in ("OPTIMAL", "FEASIBLE")
         placement = chosen_columns(self.solver.response_proto.solution) if solved else None
         return Answer(_VERDICTS.get(status, Verdict.UNKNOWN), placement, status)
+
+    def objective_bound(self) -> int | None:
+        bound = self.solver.response_proto.best_objective_bound
+        return floor(bound) if abs(bound) < inf else None
 
     def interrupt(self) -> None:
         self.solver.stop_search()

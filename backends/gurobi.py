@@ -1,11 +1,13 @@
 """Gurobi's solution pool, at the fixed optimal cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any
+
+import numpy as np
 
 from pqm.contract import Answer, BackendInfo, Verdict
 from pqm.errors import BackendUnavailable
@@ -15,6 +17,7 @@ from pqm.program import RecordedProgram, chosen_columns
 
 from .listing import Listing
 from .packages import package_info
+from .sparse_rows import compressed
 
 _PARAMETERS = {"Threads": 1, "MIPGap": 0, "MIPGapAbs": 0, "IntFeasTol": 1e-7, "FeasibilityTol": 1e-7}
 _LARGEST_POOL = 2_000_000_000
@@ -35,10 +38,24 @@ def _environment() -> Any:
 
 class GurobiSolver(RecordedProgram):
     _running: Any = None
+    _cover: tuple[Any, Any] | None = None
+    _bound: float | None = None
+
+    def load_cover_rows(self, rows: Sequence[Sequence[int]], demands: Sequence[int]) -> None:
+        from scipy.sparse import csr_matrix
+
+        if rows:
+            starts, members = compressed(rows)
+            matrix = csr_matrix((np.ones(len(members)), members, starts), shape=(len(rows), self.width))
+            self._cover = matrix, np.array(demands, dtype=float)
+
+    def objective_bound(self) -> float | None:
+        return self._bound
 
     def solve(self, seconds: float | None) -> Answer:
         with self._built(seconds) as (model, variables):
             model.optimize()
+            self._bound = getattr(model, "ObjBound", None)
             placement = chosen_columns(model.getAttr("X", variables)) if model.SolCount else None
             return _answer(model, placement)
 
@@ -72,8 +89,13 @@ class GurobiSolver(RecordedProgram):
         self._running = model = gurobipy.Model(env=_environment())
         for name, value in {**_PARAMETERS, "TimeLimit": seconds or gurobipy.GRB.INFINITY}.items():
             model.setParam(name, value)
-        costs = self.costs or [0] * self.width
-        variables = [model.addVar(*self.bounds(column), cost, "B") for column, cost in enumerate(costs)]
+        low, high = np.zeros(self.width), np.ones(self.width)
+        for column, value in self.fixed.items():
+            low[column] = high[column] = value
+        vector = model.addMVar(self.width, low, high, np.array(self.costs or 0, dtype=float), "B")
+        variables = vector.tolist()
+        if self._cover:
+            model.addMConstr(self._cover[0], vector, ">", self._cover[1])
         for columns, weights, at_least in self.rows.values():
             model.addLConstr(gurobipy.LinExpr(list(weights), [variables[c] for c in columns]), ">", at_least)
         try:
@@ -105,6 +127,7 @@ class Gurobi(NoGoodBackend):
 
     def load(self) -> None:
         import_module("gurobipy")
+        import_module("scipy.sparse")
         _environment()
 
     def open_solver(self, width: int) -> GurobiSolver:

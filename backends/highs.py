@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from pqm.contract import Answer, BackendInfo, LinearRow, Verdict
-from pqm.errors import SolverFailure
 from pqm.nogood import NoGoodBackend
 from pqm.program import chosen_columns
 
+from .highs_calls import accepted, dual_bound, run
 from .packages import package_info
+from .sparse_rows import compressed
 
 MAX_TOTAL_COST = 10**6
 
@@ -42,12 +43,6 @@ def read_verdict(highs: Any) -> tuple[Verdict, str]:
     return _VERDICTS.get(status.name, Verdict.UNKNOWN), highs.modelStatusToString(status)
 
 
-def accepted(status: Any) -> None:
-    """highspy reports a refused change by return value alone."""
-    if status.name == "kError":
-        raise SolverFailure("HiGHS refused an option or a change to its model")
-
-
 class HighsSolver:
     def __init__(self, width: int) -> None:
         import highspy
@@ -61,6 +56,13 @@ class HighsSolver:
         highs.HandleUserInterrupt = True
         self._handles = count()
         self._row_handles: list[int] = []
+        self._cover_rows = 0
+
+    def load_cover_rows(self, rows: Sequence[Sequence[int]], demands: Sequence[int]) -> None:
+        starts, members = compressed(rows)
+        self._cover_rows = height = len(rows)
+        limits = np.array(demands, dtype=float), np.full(height, inf)
+        accepted(self._highs.addRows(height, *limits, len(members), starts, members, np.ones(len(members))))
 
     def add_row(self, row: LinearRow) -> int:
         columns, weights = np.array(row.columns, dtype=np.int32), np.array(row.coefficients, dtype=float)
@@ -70,7 +72,7 @@ class HighsSolver:
 
     def remove_row(self, handle: int) -> None:
         index = bisect_left(self._row_handles, handle)
-        accepted(self._highs.deleteRows(1, np.array([index], dtype=np.int32)))
+        accepted(self._highs.deleteRows(1, np.array([self._cover_rows + index], dtype=np.int32)))
         del self._row_handles[index]
 
     def fix(self, column: int, value: bool | None) -> None:
@@ -83,10 +85,13 @@ class HighsSolver:
 
     def solve(self, seconds: float | None) -> Answer:
         accepted(self._highs.setOptionValue("time_limit", inf if seconds is None else seconds))
-        self._highs.run()
+        run(self._highs)
         verdict, detail = read_verdict(self._highs)
         solution = self._highs.getSolution()
         return Answer(verdict, chosen_columns(solution.col_value) if solution.value_valid else None, detail)
+
+    def objective_bound(self) -> float | None:
+        return dual_bound(self._highs)
 
     def interrupt(self) -> None:
         self._highs.cancelSolve()

@@ -1,11 +1,7 @@
-"""What the Pyomo and PuLP backends share: facts about the solvers under them, and care of their processes."""
+"""What the Pyomo and PuLP backends share: facts about the solvers under them."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from math import ceil
 from typing import Any, NamedTuple
-
-import psutil
 
 from pqm.contract import Answer, BackendInfo, Verdict
 from pqm.nogood import NoGoodBackend
@@ -35,8 +31,6 @@ CBC_OPTIONS = {"ratioGap": 0, "allowableGap": 0, "integerTolerance": 1e-7, "prep
 # Under these exact names we set the tolerances ourselves, and have measured what they resolve.
 _MEASURED_RANGES = {"highs": highs.MAX_TOTAL_COST, "cbc": 10**6, "glpk": 10**5}
 
-_LONGEST_COMMAND_LIMIT = 10**6
-
 
 class LayerBackend(NoGoodBackend):
     """Serves the names LAYER-SOLVER."""
@@ -60,20 +54,11 @@ class LayerBackend(NoGoodBackend):
         )
 
 
-def command_time_limit(seconds: float | None) -> int | None:
-    """A solver's process is killed when time is up. Its own, later limit serves if we are killed first."""
-    return None if seconds is None or seconds > _LONGEST_COMMAND_LIMIT else ceil(seconds) + 1
-
-
-def stop_solver(native: Any, scratch: str) -> None:
-    """Stop a solver that runs in this process, or as a child whose files are in the folder `scratch`."""
+def stop_native(native: Any) -> None:
+    """Stop a solver that runs in this process."""
     for method in ("cancelSolve", "terminate"):
         if hasattr(native, method):
             getattr(native, method)()
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            if scratch and any(scratch in argument for argument in child.cmdline()):
-                child.kill()
 
 
 def integral_answer(verdict: Verdict, values: Sequence[float | None], detail: str) -> Answer:

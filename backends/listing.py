@@ -13,16 +13,16 @@ from pqm.watchdog import run_watched
 class Listing:
     def __init__(self, program: CoverProgram, stop: Callable[[], None]) -> None:
         self.seen: set[Placement] = set()
-        self._program, self._search, self._stop = program, program.search, stop
+        self._search, self._stop = program.search, stop
         self._error: Exception | None = None
 
     def offer(self, placement: Placement) -> None:
-        """Check and report a solution. It never raises, for it is called from native code."""
+        """Report a solution, for the referee to check. It never raises, for native code calls it."""
         try:
             if placement in self.seen:
                 self._search.work["repeats dropped"] += 1
             elif self._error is None:
-                self._program.report(self._program.solver.checked(placement))
+                self._search.report_found(placement)
                 self.seen.add(placement)
         except Exception as error:
             self._error = error

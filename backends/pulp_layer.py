@@ -8,7 +8,7 @@ import subprocess
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
-from tempfile import TemporaryDirectory
+from pathlib import Path
 from typing import Any
 
 from pqm.contract import Answer, BackendInfo, Verdict
@@ -16,7 +16,9 @@ from pqm.errors import BackendUnavailable
 from pqm.program import RecordedProgram
 
 from . import highs
-from .layers import CBC_OPTIONS, LayerBackend, command_time_limit, integral_answer, stop_solver
+from .commands import CommandRun, folder_without_blanks, logged_bound
+from .highs_calls import dual_bound, run
+from .layers import CBC_OPTIONS, LayerBackend, integral_answer, stop_native
 from .packages import absent, versions
 
 _INSTALL_CBC = "put cbc on PATH, as `apt install coinor-cbc` does"
@@ -77,10 +79,10 @@ def _interruptible_highs() -> Any:
     import pulp
 
     class InterruptibleHighs(pulp.HiGHS):  # type: ignore[misc]
-        def callSolver(self, lp: Any, **options: Any) -> Any:
+        def callSolver(self, lp: Any, **_: Any) -> None:
             lp.solverModel.HandleUserInterrupt = True
             try:
-                return super().callSolver(lp, **options)
+                run(lp.solverModel)
             finally:
                 lp.solverModel.HandleUserInterrupt = False
 
@@ -88,28 +90,57 @@ def _interruptible_highs() -> Any:
 
 
 class PulpSolver(RecordedProgram):
-    def __init__(self, width: int, solver_name: str) -> None:
+    def __init__(self, width: int, solver_name: str, underlying: str) -> None:
         super().__init__(width)
         self._solver_name, self._command = solver_name, _command(solver_name)
         if self._command is None:
             raise BackendUnavailable(f"PuLP has no working solver {solver_name!r}")
         self._problem: Any = None
-        self._scratch = ""
+        self._underlying, self._run = underlying, CommandRun(underlying)
+        self._bound: float | None = None
 
     def solve(self, seconds: float | None) -> Answer:
         import pulp
 
+        self._bound = None
         self._problem, variables = self._build()
-        is_program = isinstance(self._command, pulp.LpSolver_CMD)
-        self._command.timeLimit = command_time_limit(seconds) if is_program else seconds
-        with TemporaryDirectory(prefix="pqm-") as self._scratch:
-            self._command.tmpDir = self._scratch
-            outcome = self._problem.solve(self._command)
-        verdict, detail = self._verdict(outcome)
+        if isinstance(self._command, pulp.LpSolver_CMD):
+            verdict, detail = self._run_program(seconds)
+        else:
+            self._command.timeLimit = seconds
+            verdict, detail = self._verdict(self._problem.solve(self._command))
+            if self._underlying == "highs":
+                self._bound = dual_bound(self._problem.solverModel)
         return integral_answer(verdict, [variable.varValue for variable in variables], detail)
 
+    def objective_bound(self) -> float | None:
+        return self._bound
+
     def interrupt(self) -> None:
-        stop_solver(getattr(self._problem, "solverModel", None), self._scratch)
+        stop_native(getattr(self._problem, "solverModel", None))
+        self._run.stop()
+
+    def _run_program(self, seconds: float | None) -> tuple[Verdict, str]:
+        import pulp
+
+        command = self._command
+        command.timeLimit = self._run.time_limit(seconds)
+        with self._run.folder(folder_without_blanks()) as command.tmpDir:
+            log = Path(command.tmpDir, "log")
+            if self._underlying == "cbc":
+                command.optionsDict["logPath"] = str(log)
+            elif self._underlying == "glpk":
+                command.options = ["--log", str(log)]
+            try:
+                verdict, detail = self._verdict(self._problem.solve(command))
+                return Verdict.LIMIT if self._run.stopped else verdict, detail
+            except pulp.PulpSolverError:
+                if not self._run.stopped:
+                    raise
+                return Verdict.LIMIT, "Stopped"
+            finally:
+                if log.exists():
+                    self._bound = logged_bound(self._underlying, log.read_text(errors="replace"))
 
     def _build(self) -> tuple[Any, list[Any]]:
         import pulp
@@ -165,4 +196,4 @@ class Pulp(LayerBackend):
         import_module("pulp")
 
     def open_solver(self, width: int) -> PulpSolver:
-        return PulpSolver(width, self.solver_name)
+        return PulpSolver(width, self.solver_name, self.underlying.name)

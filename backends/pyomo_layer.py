@@ -6,13 +6,14 @@ from importlib import import_module
 from io import StringIO
 from itertools import count
 from math import inf
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from pqm.contract import Answer, BackendInfo, LinearRow, Verdict
 
 from . import highs
-from .layers import CBC_OPTIONS, LayerBackend, command_time_limit, integral_answer, stop_solver
+from .commands import CommandRun, logged_bound
+from .highs_calls import dual_bound
+from .layers import CBC_OPTIONS, LayerBackend, integral_answer, stop_native
 from .packages import absent, versions
 
 # Pyomo's older interfaces have no common names for gaps and threads. GLPK has neither by default.
@@ -26,7 +27,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _VERDICTS = {
     "optimal": Verdict.OPTIMAL,
     "infeasible": Verdict.INFEASIBLE,
-    **dict.fromkeys(("maxTimeLimit", "userInterrupt", "feasible"), Verdict.LIMIT),
+    **dict.fromkeys(("maxTimeLimit", "userInterrupt", "feasible", "intermediateNonInteger"), Verdict.LIMIT),
 }
 
 
@@ -46,6 +47,7 @@ class _PyomoProgram:
         self._handles = count()
         self.model = model = pyo.ConcreteModel()
         model.x = pyo.Var(range(width), domain=pyo.Integers, bounds=(0, 1))
+        self._x = list(model.x.values())
         model.rows = pyo.Constraint(pyo.Any)
         model.cost = pyo.Objective(expr=0)
         # Pyomo leaves out a column that nothing names.
@@ -67,10 +69,10 @@ class _PyomoProgram:
         self.model.cost.expr = 0 if costs is None else self._sum(range(len(costs)), costs)
 
     def _sum(self, columns: Sequence[int], weights: Sequence[int]) -> Any:
-        from pyomo.environ import quicksum
+        from pyomo.core.expr import LinearExpression
 
-        return quicksum(
-            weight * self.model.x[column] for column, weight in zip(columns, weights, strict=True)
+        return LinearExpression(
+            linear_coefs=list(weights), linear_vars=[self._x[column] for column in columns]
         )
 
 
@@ -91,6 +93,11 @@ class PersistentHighs(_PyomoProgram):
         # Options reach HiGHS only at a solve, and it would print warnings until then.
         self._interface._solver_model.setOptionValue("output_flag", False)
 
+    def load_cover_rows(self, rows: Sequence[Sequence[int]], demands: Sequence[int]) -> None:
+        for row, demand in zip(rows, demands, strict=True):
+            super().add_row(LinearRow(row, [1] * len(row), demand))
+        self._interface.add_constraints(list(self.model.rows.values()))
+
     def add_row(self, row: LinearRow) -> int:
         handle = super().add_row(row)
         self._interface.add_constraints([self.model.rows[handle]])
@@ -109,60 +116,80 @@ class PersistentHighs(_PyomoProgram):
         self._interface.set_objective(self.model.cost)
 
     def solve(self, seconds: float | None) -> Answer:
+        interface = self._interface
         with _silenced():
-            results = self._interface.solve(self.model, time_limit=seconds or inf)
-        condition = results.termination_condition.name
-        verdict = {
-            "convergenceCriteriaSatisfied": Verdict.OPTIMAL,
-            "provenInfeasible": Verdict.INFEASIBLE,
-            "maxTimeLimit": Verdict.LIMIT,
-        }.get(condition, Verdict.UNKNOWN)
+            results = interface.solve(self.model, time_limit=seconds or inf)
+            if interface._solver_model.getModelStatus().name == "kNotset":
+                # Pyomo drops the status of a refused run. `highs_calls.run` says why this mends it.
+                interface.config.solver_options["threads"] = 0
+                results = interface.solve(self.model, time_limit=seconds or inf)
+        verdict, condition = highs.read_verdict(interface._solver_model)
         if results.solution_status.name == "noSolution":
             return Answer(verdict, None, condition)
         results.solution_loader.load_vars()
         return integral_answer(verdict, [variable.value for variable in self.model.x.values()], condition)
 
+    def objective_bound(self) -> float | None:
+        return dual_bound(self._interface._solver_model)
+
     def interrupt(self) -> None:
-        stop_solver(self._interface._solver_model, "")
+        stop_native(self._interface._solver_model)
 
 
 class FactorySolver(_PyomoProgram):
-    def __init__(self, width: int, solver_name: str, options: dict[str, Any]) -> None:
+    def __init__(self, width: int, solver_name: str, underlying: str) -> None:
         from pyomo.environ import SolverFactory
 
         super().__init__(width)
-        self._interface, self._options = SolverFactory(solver_name), options
-        self._scratch = ""
+        self._interface, self._options = SolverFactory(solver_name), _OPTIONS.get(underlying, {})
+        self._underlying, self._run = underlying, CommandRun(underlying)
+        self._bound: float | None = None
 
     def solve(self, seconds: float | None) -> Answer:
+        from pyomo.common.errors import ApplicationError
         from pyomo.opt.solver import SystemCallSolver
         from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-        interface = self._interface
-        limit = command_time_limit(seconds) if isinstance(interface, SystemCallSolver) else seconds
+        interface, self._bound = self._interface, None
+        is_program = isinstance(interface, SystemCallSolver)
+        limit = self._run.time_limit(seconds) if is_program else seconds
         with _silenced(), self._own_scratch():
             if isinstance(interface, PersistentSolver):
                 interface.set_instance(self.model)
-            results = interface.solve(
-                self.model, load_solutions=False, timelimit=limit, options=self._options
-            )
+            try:
+                results = interface.solve(
+                    self.model, load_solutions=False, timelimit=limit, options=self._options
+                )
+            except ApplicationError:
+                if not self._run.stopped:
+                    raise
+                return Answer(Verdict.LIMIT, None, "stopped")
+            finally:
+                if is_program:
+                    self._bound = logged_bound(self._underlying, getattr(interface, "_log", None) or "")
             condition = results.solver.termination_condition.name
-            verdict = _VERDICTS.get(condition, Verdict.UNKNOWN)
-            if verdict is not Verdict.OPTIMAL:
+            verdict = Verdict.LIMIT if self._run.stopped else _VERDICTS.get(condition, Verdict.UNKNOWN)
+            if not is_program and isinstance(bound := results.problem.lower_bound, float):
+                self._bound = bound
+            if verdict is not Verdict.OPTIMAL and not (verdict is Verdict.LIMIT and len(results.solution)):
                 return Answer(verdict, None, condition)
             self.model.solutions.load_from(results)
         return integral_answer(verdict, [variable.value for variable in self.model.x.values()], condition)
 
+    def objective_bound(self) -> float | None:
+        return self._bound
+
     def interrupt(self) -> None:
-        stop_solver(getattr(self._interface, "_solver_model", None), self._scratch)
+        stop_native(getattr(self._interface, "_solver_model", None))
+        self._run.stop()
 
     @contextmanager
     def _own_scratch(self) -> Iterator[None]:
         from pyomo.common.tempfiles import TempfileManager
 
         usual = TempfileManager.tempdir
-        with TemporaryDirectory(prefix="pqm-") as self._scratch, TempfileManager:
-            TempfileManager.tempdir = self._scratch
+        with self._run.folder() as scratch, TempfileManager:
+            TempfileManager.tempdir = scratch
             try:
                 yield
             finally:
@@ -188,7 +215,7 @@ class Pyomo(LayerBackend):
     def open_solver(self, width: int) -> PersistentHighs | FactorySolver:
         if self.solver_name == "highs":
             return PersistentHighs(width)
-        return FactorySolver(width, self.solver_name, _OPTIONS.get(self.underlying.name, {}))
+        return FactorySolver(width, self.solver_name, self.underlying.name)
 
     def _is_available(self) -> bool:
         from pyomo.environ import SolverFactory

@@ -7,6 +7,9 @@ from scipy.sparse import csr_array
 from pqm.model import CoverModel
 from pqm.search import Search
 
+from .highs_calls import accepted, leaving_no_scheduler, run
+from .sparse_rows import compressed
+
 _PRICE_STEPS = 2**32
 """Row prices are rounded to this many steps between zero and the highest cost."""
 
@@ -31,8 +34,7 @@ class Relaxation:
         width = len(model.columns)
         self.low, self.high = np.zeros(width, dtype=np.int64), np.ones(width, dtype=np.int64)
         self.low[list(model.fixed_in)], self.high[list(model.fixed_out)] = 1, 0
-        members = np.array([column for row in model.rows for column in row], dtype=np.int32)
-        starts = np.cumsum([0, *map(len, model.rows)], dtype=np.int32)
+        starts, members = compressed(model.rows)
         ones = np.ones(len(members), dtype=np.int64)
         self._matrix = csr_array((ones, members, starts), shape=(len(model.rows), width))
         self._transpose = self._matrix.T.tocsr()
@@ -44,11 +46,14 @@ class Relaxation:
 
         self._lp = lp = highspy.Highs()
         for option, value in _OPTIONS.items():
-            lp.setOptionValue(option, value)
-        lp.addVars(width, self.low, self.high)
-        lp.changeColsCost(width, self._columns, np.array([cost / self._highest_cost for cost in model.costs]))
+            accepted(lp.setOptionValue(option, value))
+        accepted(lp.addVars(width, self.low, self.high))
+        shares = np.array([cost / self._highest_cost for cost in model.costs])
+        accepted(lp.changeColsCost(width, self._columns, shares))
         no_upper = np.full(len(model.rows), np.inf)
-        lp.addRows(len(model.rows), self._demands, no_upper, len(members), starts[:-1], members, ones)
+        accepted(
+            lp.addRows(len(model.rows), self._demands, no_upper, len(members), starts[:-1], members, ones)
+        )
 
     def covers(self, chosen: NDArray[np.int64]) -> bool:
         return bool((self._matrix @ chosen >= self._demands).all())
@@ -56,15 +61,17 @@ class Relaxation:
     def solve(self) -> tuple[int, NDArray[np.float64]]:
         """A cost that no cover between `low` and `high` is below, and the LP's values."""
         lp = self._lp
-        lp.changeColsBounds(len(self._columns), self._columns, self.low, self.high)
+        accepted(lp.changeColsBounds(len(self._columns), self._columns, self.low, self.high))
         self._search.work["LP solves"] += 1
         while True:
             self._search.check()
-            lp.run()
+            with leaving_no_scheduler(lp):
+                run(lp)
             if lp.getModelStatus().name != "kIterationLimit":
                 break
         solution = lp.getSolution()
         if not (solution.value_valid and solution.dual_valid):
+            self._search.work["LP failures"] += 1
             return 0, self.high.astype(float)
         return self._bound(np.array(solution.row_dual)), np.array(solution.col_value)
 

@@ -49,12 +49,17 @@ class ScipSolver(RecordedProgram):
         super().__init__(width)
         self._running: Any = None
         self._lock = Lock()
+        self._bound: float | None = None
 
     def solve(self, seconds: float | None) -> Answer:
         scip, variables = self._build(seconds)
         self._run(scip, scip.optimizeNogil)
+        self._bound = scip.getDualbound()
         placement = chosen_columns(map(scip.getVal, variables)) if scip.getNSols() else None
         return _answer(scip, placement)
+
+    def objective_bound(self) -> float | None:
+        return self._bound
 
     def count(self, seconds: float | None) -> tuple[Answer, int]:
         from pyscipopt import SCIP_EVENTTYPE
@@ -84,7 +89,8 @@ class ScipSolver(RecordedProgram):
                 self._running = None
 
     def _build(self, seconds: float | None) -> tuple[Any, list[Any]]:
-        from pyscipopt import Model, quicksum
+        from pyscipopt import Expr, Model
+        from pyscipopt.scip import Term
 
         scip = Model()
         scip.hideOutput()
@@ -93,9 +99,12 @@ class ScipSolver(RecordedProgram):
         for column, cost in enumerate(self.costs or [0] * self.width):
             low, high = self.bounds(column)
             variables.append(scip.addVar(vtype="B", lb=low, ub=high, obj=cost))
+        # PySCIPOpt takes no matrix. Whole expressions at least spare it a sum for each term.
+        terms = [Term(variable) for variable in variables]
         for columns, weights, at_least in self.rows.values():
-            terms = zip(columns, weights, strict=True)
-            scip.addCons(quicksum(weight * variables[column] for column, weight in terms) >= at_least)
+            scip.addCons(
+                Expr({terms[c]: weight for c, weight in zip(columns, weights, strict=True)}) >= at_least
+            )
         return scip, variables
 
 

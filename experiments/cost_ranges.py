@@ -15,6 +15,7 @@ from .trials import Panel
 
 BACKENDS = ("cpsat", "highs", "gurobi", "scip", "pulp-cbc", "pulp-glpk")
 FACTORS = (1, 10, 1000)
+IN_DIGITS = 10**25
 
 
 def near_ties(total: int, seed: int) -> CoverModel:
@@ -45,17 +46,21 @@ def main() -> None:
     for name, backend in panel.backends.items():
         if isinstance(backend, IncrementalBackend):
             limit = backend.max_total_cost
+            in_digits = mistakes(panel, name, IN_DIGITS, options.models)
             backend.max_total_cost = limit * max(FACTORS)
             cells = [mistakes(panel, name, limit * factor, options.models) for factor in FACTORS]
-            rows.append([f"`{name}`", panel.infos[name].version, f"{limit:.0e}", *cells])
+            rows.append([f"`{name}`", panel.infos[name].version, f"{limit:.0e}", *cells, in_digits])
     write_page(
         options.output,
         "# The range of costs that each solver resolves",
         f"Made by `python -m experiments.cost_ranges --models {options.models}`. Each cell is that many "
         "small models with near ties, held to `brute`. Their costs add up to the backend's limit, or, with "
-        "the limit lifted, to a multiple of it. *Wrong* is a false answer called complete; *stopped* is a "
+        "the limit lifted, to a multiple of it. *In digits* keeps the limit, and the costs add up to "
+        f"{IN_DIGITS:.0e}. *Wrong* is a false answer called complete; *stopped* is a "
         "run that ended as an error or at a limit.",
-        table(["Backend", "Version", "Limit", *(f"Limit × {factor:,}" for factor in FACTORS)], rows),
+        table(
+            ["Backend", "Version", "Limit", *(f"Limit × {factor:,}" for factor in FACTORS), "In digits"], rows
+        ),
         "\n".join(f"- Skipped: {reason}" for reason in panel.skipped.values()),
     )
 

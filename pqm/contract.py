@@ -113,11 +113,27 @@ class Interruptible(Protocol):
 
 
 @runtime_checkable
+class BulkLoading(Protocol):
+    """An incremental solver that takes a model's rows in one call, in place of `add_row` for each."""
+
+    def load_cover_rows(self, rows: Sequence[Sequence[int]], demands: Sequence[int]) -> None:
+        """Each row has a column, and must hold its demand of them. Called first; they are never removed."""
+
+
+@runtime_checkable
+class Bounding(Protocol):
+    """An incremental solver that tells how far a stopped solve had come."""
+
+    def objective_bound(self) -> float | None:
+        """The last solve's lower bound, if it has one. An int is taken as exact, and a float is not."""
+
+
+@runtime_checkable
 class IncrementalBackend(Backend, Protocol):
     """A backend that the no-good loop and the verifier can drive."""
 
     max_total_cost: int
-    """The largest sum of all costs at which the solver still tells apart totals that differ by 1."""
+    """The largest sum of a row's or the objective's weights at which totals 1 apart are still told apart."""
 
     known_per_solve: int | None
     """How many known optima to cut off in one solve, when proving that there is no other. None: all."""

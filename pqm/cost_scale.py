@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 from math import gcd
 
-from .errors import BackendUnavailable
-from .model import CoverModel
-
 
 class CostScale:
     """Divides the costs by their common divisor, then closes the gaps between their tiers.
@@ -26,22 +23,12 @@ class CostScale:
         saved = unit - self._small_unit
         self.costs = [cost - multiple * saved for cost, multiple in zip(divided, multiples, strict=True)]
 
-    @classmethod
-    def within(cls, model: CoverModel, max_total_cost: int) -> "CostScale":
-        scale = cls(model.costs)
-        if (total := sum(scale.costs)) > max_total_cost:
-            raise BackendUnavailable(
-                f"{model.name}: the costs add up to {total:,} of their smallest steps, and this solver tells "
-                f"ties apart only up to {max_total_cost:,}; round the costs, or use bnb"
-            )
-        return scale
-
     def shrink(self, cap: int) -> int:
         """The cap on `costs` that admits exactly the placements that `cap` admits on the true costs."""
         multiple, rest = divmod(cap // self._divisor - self._lowest, self._unit)
         return multiple * self._small_unit + min(rest, self._small_unit - 1) + self._lowest
 
     def restore(self, total: int) -> int:
-        """The true cost of a placement whose `costs` add up to `total`."""
+        """The true cost of a placement whose `costs` add up to `total`. It keeps order, and so bounds."""
         multiple, rest = divmod(total - self._lowest, self._small_unit)
         return (multiple * self._unit + rest + self._lowest) * self._divisor

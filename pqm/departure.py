@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from .contract import IncrementalBackend, LinearRow
-from .cost_scale import CostScale
 from .errors import SolverFailure
 from .model import CoverModel, Placement
 from .nogood import CoverProgram
@@ -29,7 +28,7 @@ class Departures:
     def __init__(self, backend: IncrementalBackend, model: CoverModel, search: Search, optimum: int) -> None:
         self._program = CoverProgram(backend, model, search)
         self._model, self._optimum = model, optimum
-        self._costs = CostScale.within(model, backend.max_total_cost).costs
+        self._costs = self._program.costs
         self._max_weight = (backend.max_total_cost - len(self._costs)) // max(1, sum(self._costs))
         self._weight = min(_FIRST_WEIGHT, self._max_weight)
         self._set_apart: set[int] = set()
@@ -80,6 +79,6 @@ class Departures:
         signs = [-1 if expected else 1 for expected in pattern.values()]
         self._program.cap_cost(self._optimum)
         row = self._program.solver.add_row(LinearRow(list(pattern), signs, 1 - signs.count(-1)))
-        found = self._program.optimise()
+        found = self._program.find(guided=True)
         self._program.solver.remove_row(row)
         return found

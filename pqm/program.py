@@ -1,18 +1,29 @@
 """A 0/1 program kept in plain integers, and a solver whose answers are held to it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
+from math import ceil, isfinite
 
-from .contract import Answer, IncrementalSolver, Interruptible, LinearRow, Verdict
+from .contract import Answer, Bounding, BulkLoading, IncrementalSolver, Interruptible, LinearRow, Verdict
 from .errors import LimitReached, SolverFailure
-from .model import Placement
+from .model import CoverModel, Placement
 from .search import Search
 from .watchdog import run_watched
+
+Progress = Callable[[Placement | None, int | None], None]
+"""Hears the best solution of a stopped solve, checked, and a bound on its objective."""
 
 
 def chosen_columns(values: Iterable[float]) -> Placement:
     """Round a solver's values, given in column order."""
     return tuple([column for column, value in enumerate(values) if value > 0.5])
+
+
+def safe_bound(bound: float | None) -> int | None:
+    """A solver's bound on a sum of integers, rounded up only past what its tolerances could have added."""
+    if bound is None or isinstance(bound, int):
+        return bound
+    return ceil(bound - 1e-3 - 1e-6 * abs(bound)) if isfinite(bound) else None
 
 
 def unproven(answer: Answer, seconds: float | None) -> Exception:
@@ -79,14 +90,30 @@ class RecordedProgram:
 class CheckedSolver(RecordedProgram):
     """Passes each change on to a solver, and believes no solution that the record refutes.
 
-    It also takes rows with no column, which solvers refuse. With no column at all it needs no solver.
+    The model's own rows are loaded first and kept apart from `rows`. It also takes rows with no column,
+    which solvers refuse. With no column at all it needs no solver.
     """
 
-    def __init__(self, width: int, solver: IncrementalSolver | None, search: Search) -> None:
-        super().__init__(width)
+    def __init__(self, model: CoverModel, solver: IncrementalSolver | None, search: Search) -> None:
+        super().__init__(len(model.columns))
         self._solver, self._search = solver, search
         self._solver_handles: dict[int, int] = {}
         self._impossible_rows: set[int] = set()
+        self._cover_rows: Sequence[Sequence[int]] = model.rows
+        self._demands: Sequence[int] = model.demands
+        self._uncoverable = False
+        if not all(model.rows):
+            pairs = list(zip(model.rows, model.demands, strict=True))
+            self._uncoverable = any(demand for row, demand in pairs if not row)
+            self._cover_rows = [row for row, _ in pairs if row]
+            self._demands = [demand for row, demand in pairs if row]
+        if solver:
+            self._load_model(solver)
+
+    def copy_to(self, solver: IncrementalSolver) -> None:
+        """Load the rows and fixings into a fresh solver."""
+        self._load_model(solver)
+        super().copy_to(solver)
 
     def add_row(self, row: LinearRow) -> int:
         handle = super().add_row(row)
@@ -112,39 +139,62 @@ class CheckedSolver(RecordedProgram):
             self._solver.set_objective(costs)
         super().set_objective(costs)
 
-    def proven_solution(self) -> Placement | None:
-        """An optimal solution, or None on a proof that there is none. Anything else raises."""
+    def proven_solution(
+        self, progress: Progress | None = None, *, refereed: bool = False
+    ) -> Placement | None:
+        """An optimal solution, or None on a proof that there is none. Anything else raises.
+
+        If it will be `refereed`, the model's own rows are left for the referee to check.
+        """
         seconds = self._search.seconds_left()
-        if self._impossible_rows:
+        if self._uncoverable or self._impossible_rows:
             return None
-        if self._solver is None:
+        if (solver := self._solver) is None:
             return ()
         self._search.work["solver calls"] += 1
-        answer = self._ask(self._solver, seconds)
-        # Some layers say "optimal" or "infeasible" when time ran out, so a late answer proves nothing.
-        self._search.check()
-        if answer.verdict is Verdict.INFEASIBLE:
-            return None
-        if answer.verdict is not Verdict.OPTIMAL or answer.placement is None:
-            raise unproven(answer, seconds)
-        return self.checked(answer.placement)
+        answers: list[Answer] = []
 
-    def checked(self, placement: Placement) -> Placement:
-        if fault := self.violation(placement):
+        def solve() -> None:
+            answers.append(solver.solve(seconds))
+
+        try:
+            if isinstance(solver, Interruptible):
+                run_watched(solve, solver.interrupt, self._search.check)
+            else:
+                solve()
+            # Some layers say "optimal" or "infeasible" when time ran out, so a late answer proves nothing.
+            self._search.check()
+            (answer,) = answers
+            if answer.verdict is Verdict.INFEASIBLE:
+                return None
+            if answer.verdict is not Verdict.OPTIMAL or answer.placement is None:
+                raise unproven(answer, seconds)
+        except (LimitReached, KeyboardInterrupt):
+            if progress and answers and answers[0].verdict in (Verdict.LIMIT, Verdict.OPTIMAL):
+                self._salvage(answers[0].placement, progress)
+            raise
+        if fault := self.violation(answer.placement) or (None if refereed else self._unmet(answer.placement)):
             raise SolverFailure(f"the solver returned a solution that {fault}")
-        return placement
+        return answer.placement
 
-    def _ask(self, solver: IncrementalSolver, seconds: float | None) -> Answer:
-        def solve() -> Answer:
-            answer = solver.solve(seconds)
-            if answer.verdict is Verdict.LIMIT and answer.placement is not None:
-                self._keep_incumbent(answer.placement)
-            return answer
+    def _unmet(self, placement: Placement) -> str | None:
+        chosen = set(placement)
+        for row, demand in zip(self._cover_rows, self._demands, strict=True):
+            if len(chosen.intersection(row)) < demand:
+                return "breaks a row of the model"
+        return None
 
-        if isinstance(solver, Interruptible):
-            return run_watched(solve, solver.interrupt, self._search.check)
-        return solve()
+    def _salvage(self, placement: Placement | None, progress: Progress) -> None:
+        if placement is not None and (self.violation(placement) or self._unmet(placement)):
+            placement = None
+        bound = safe_bound(self._solver.objective_bound()) if isinstance(self._solver, Bounding) else None
+        progress(placement, bound)
 
-    def _keep_incumbent(self, placement: Placement) -> None:
-        if self.costs is not None and not self.violation(placement):
-            self._search.report_cover(placement)
+    def _load_model(self, solver: IncrementalSolver) -> None:
+        self._search.check()
+        if isinstance(solver, BulkLoading):
+            solver.load_cover_rows(self._cover_rows, self._demands)
+            return
+        for row, demand in zip(self._cover_rows, self._demands, strict=True):
+            self._search.check()
+            solver.add_row(LinearRow(row, [1] * len(row), demand))

@@ -1,7 +1,5 @@
 """Every backend against the definition of an optimum."""
 
-from decimal import Decimal
-
 import pytest
 from hypothesis import given, settings
 from installed_backends import EVERY_BACKEND, installed
@@ -103,21 +101,6 @@ def test_ieee30(name):
     installed(name)
     result = solve(build_model(load("ieee30")), name)
     assert (result.status, result.cost, result.count) == (Status.COMPLETE, 10, 858)
-
-
-@pytest.mark.parametrize("name", ["bnb-classic", "brute"])
-def test_costs_beyond_a_double_are_told_apart(name):
-    big = 10**25
-    model = CoverModel.build("abcde", [[0, 2, 3], [1, 2, 3], [4]], costs=[big, 7, big + 7, big + 8, 1])
-    result = solve(model, name)
-    assert (result.cost, set(result.optima)) == (Decimal(big + 8), {("a", "b", "e"), ("c", "e")})
-
-
-@pytest.mark.parametrize("name", ["clingo", "cpsat", "highs", "pulp-cbc", "pyomo-highs", "scip"])
-def test_costs_beyond_a_solver_are_refused(name):
-    installed(name)
-    with pytest.raises(BackendUnavailable, match="round the costs"):
-        solve(CoverModel.build("ab", [[0, 1]], costs=[1, 10**18]), name)
 
 
 def test_scip_counts_weighted_models_right():

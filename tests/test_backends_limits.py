@@ -2,6 +2,7 @@
 
 import os
 import signal
+import tempfile
 import threading
 
 import psutil
@@ -34,8 +35,8 @@ def leaves_nothing(capfd):
     assert capfd.readouterr().out == ""
 
 
-def interrupted_after(event, model, name):
-    press = threading.Timer(0.15, os.kill, (os.getpid(), signal.SIGINT))
+def interrupted_after(event, model, name, seconds=0.15):
+    press = threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT))
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         return run_backend(model, name, Settings(), lambda heard, *_: heard == event and press.start())
@@ -72,6 +73,88 @@ def test_a_solver_s_own_time_out_is_read_as_a_limit(name):
         solver.add_row(LinearRow(row, [1] * len(row), 1))
     solver.set_objective(HARD.costs)
     assert solver.solve(0.1).verdict is Verdict.LIMIT
+
+
+def stopped_with_progress(stop):
+    """The first run that had time for a bound and a cover; a busy machine needs longer."""
+    for seconds in (0.5, 2, 8):
+        result = stop(seconds)
+        assert result.status is Status.LIMIT
+        if result.bound and result.best:
+            return result
+    pytest.fail(f"no bound or no cover: {result}")
+
+
+@pytest.mark.parametrize(
+    "name", ["cpsat", "gurobi", "highs", "pulp-cbc", "pulp-highs", "pyomo-cbc", "pyomo-highs", "scip"]
+)
+@pytest.mark.parametrize("by", ["time", "ctrl-c"])
+def test_a_stopped_solver_leaves_its_bound_and_best_cover(name, by, leaves_nothing):
+    installed(name)
+    if by == "time":
+        result = stopped_with_progress(lambda seconds: solve(HARD, name, goal="one", time_limit=seconds))
+    else:
+        result = stopped_with_progress(lambda seconds: interrupted_after("built", HARD, name, seconds))
+    assert result.cost is None and 0 < result.bound < result.best_cost
+
+
+@pytest.mark.parametrize("name", ["clingo", "pulp-glpk", "pyomo-glpk"])
+def test_a_solver_with_no_cover_yet_still_leaves_its_bound(name):
+    installed(name)
+    bounds = (solve(HARD, name, goal="count", time_limit=seconds).bound for seconds in (0.9, 4, 12))
+    assert 0 < next(filter(None, bounds)) <= 111  # a cover of 111 is known
+
+
+def test_clingo_keeps_a_cover_when_stopped_while_counting():
+    installed("clingo")
+    result = solve(COUNTLESS, "clingo", goal="count", time_limit=0.5)
+    assert (result.status, result.bound, result.best_cost) == (Status.LIMIT, 60, 60)
+
+
+@pytest.mark.parametrize("name", ["pulp-cbc", "pulp-glpk", "pyomo-cbc", "pyomo-glpk"])
+def test_a_blank_in_the_temporary_folder(name, tmp_path, monkeypatch):
+    installed(name)
+    (folder := tmp_path / "my temp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    assert solve(CoverModel.build("ab", [[0, 1]]), name).count == 2
+    assert not list(folder.iterdir())
+
+
+@pytest.fixture
+def highs_on_two_threads():
+    import highspy
+
+    def run():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        return highs.run().name
+
+    highspy.Highs.resetGlobalScheduler(True)
+    yield run
+    highspy.Highs.resetGlobalScheduler(True)
+
+
+@pytest.mark.parametrize("name", ["bnb-classic", "highs", "pulp-highs", "pyomo-highs"])
+@pytest.mark.parametrize("before", [True, False])
+def test_a_program_s_own_use_of_highs_on_two_threads(name, before, highs_on_two_threads):
+    installed(name)
+    if before:
+        assert highs_on_two_threads() == "kOk"
+    result = solve(generate("mesh", 30, 1), name, goal="one")
+    assert result.status is Status.COMPLETE and "LP failures" not in result.work
+    assert highs_on_two_threads() == "kOk"
+
+
+@pytest.mark.parametrize("name", ["highs", "pulp-highs", "pyomo-highs"])
+def test_a_solver_adopts_the_scheduler_of_the_thread_that_calls_it(name, highs_on_two_threads):
+    assert highs_on_two_threads() == "kOk"
+    solver = installed(name).open_solver(2)
+    solver.add_row(LinearRow([0, 1], [1, 1], 1))
+    solver.set_objective([2, 1])
+    assert solver.solve(None)[:2] == (Verdict.OPTIMAL, (1,))
 
 
 def test_memory_limit():

@@ -1,6 +1,8 @@
 """The no-good loop, on a solver simple enough to trust and to sabotage."""
 
+from dataclasses import replace
 from itertools import combinations, product
+from math import inf, nan
 
 import pytest
 from hypothesis import given, settings
@@ -10,11 +12,12 @@ from small_models import cover_models, optima_by_definition
 
 from pqm.contract import Answer, LinearRow, Status, Verdict
 from pqm.cost_scale import CostScale
-from pqm.errors import LimitReached, SolverFailure
+from pqm.errors import BackendUnavailable, LimitReached, SolverFailure
 from pqm.model import CoverModel
 from pqm.nogood import CUTS_PER_SUBSPACE, CoverProgram, NoGoodBackend
-from pqm.program import RecordedProgram
+from pqm.program import RecordedProgram, safe_bound
 from pqm.search import Search, Settings
+from pqm.solving import refereed, summarise
 
 PAIRS = CoverModel.build("abcdefgh", [[low, low + 4] for low in range(4)])
 PAIRS_OPTIMA = optima_by_definition(PAIRS)
@@ -84,7 +87,7 @@ def test_split_keeps_few_cuts_and_plain_keeps_all():
         (2, Answer(Verdict.UNKNOWN, None, "numerical trouble"), SolverFailure, "numerical trouble"),
         (2, Answer(Verdict.OPTIMAL), SolverFailure, "without a proof"),
         (2, Answer(Verdict.OPTIMAL, (0, 1, 2, 3)), SolverFailure, "breaks a row, a cut"),
-        (2, Answer(Verdict.OPTIMAL, (0, 1, 2)), SolverFailure, "breaks a row"),
+        (2, Answer(Verdict.OPTIMAL, (0, 1, 2)), SolverFailure, "not the one that it called optimal"),
         (2, Answer(Verdict.OPTIMAL, (3, 4, 5, 6, 7)), SolverFailure, "cap on cost"),
         (2, Answer(Verdict.OPTIMAL, (4, 5, 6, 8)), SolverFailure, "the program's columns"),
     ],
@@ -189,12 +192,105 @@ def native_enumeration(offers, verdict):
     return program.search
 
 
-def test_a_solver_s_own_enumeration_is_checked_too():
+def test_a_solver_s_own_enumeration_must_end_on_a_proof():
     search = native_enumeration(PAIRS_OPTIMA * 2, Verdict.OPTIMAL)
     assert (search.placements, search.work["repeats dropped"]) == (PAIRS_OPTIMA, 16)
     with pytest.raises(LimitReached):
         native_enumeration(PAIRS_OPTIMA, Verdict.LIMIT)
     with pytest.raises(SolverFailure, match="lacks the optimum"):
         native_enumeration(PAIRS_OPTIMA[1:], Verdict.OPTIMAL)
-    with pytest.raises(SolverFailure, match="breaks a row"):
-        native_enumeration([*PAIRS_OPTIMA, (0,)], Verdict.OPTIMAL)
+
+
+def refereed_run(backend, goal="all"):
+    search = Search(PAIRS, Settings(goal=goal))
+    status = backend.solve(PAIRS, search)
+    return refereed(PAIRS, summarise(PAIRS, "tampered", search, status, "", 0))
+
+
+UNCOVERING = Answer(Verdict.OPTIMAL, (0, 1, 2, 4))
+"""It has the optimal cost, and misses the last row."""
+
+
+@pytest.mark.parametrize(("call", "goal"), [(1, "one"), (1, "all"), (2, "all"), (2, "count")])
+def test_the_referee_catches_what_the_loop_leaves_to_it(call, goal):
+    result = refereed_run(Exhaustive(lambda number, honest: UNCOVERING if number == call else honest), goal)
+    assert result.status is Status.ERROR and "row 4 uncovered" in result.message
+
+
+@pytest.mark.parametrize(("extra", "words"), [((0, 1, 2, 4), "uncovered"), ((0, 1, 2, 3, 4), "of cost 5")])
+def test_the_referee_catches_a_false_member_of_a_solver_s_own_list(extra, words):
+    search = native_enumeration([*PAIRS_OPTIMA, extra], Verdict.OPTIMAL)
+    result = refereed(PAIRS, summarise(PAIRS, "tampered", search, Status.COMPLETE, "", 0))
+    assert result.status is Status.ERROR and words in result.message
+
+
+def test_what_no_referee_will_see_is_checked_at_once():
+    counter = Exhaustive(lambda *_: UNCOVERING)
+    counter.find_all = lambda program, _: setattr(program.search, "count", 16)
+    with pytest.raises(SolverFailure, match="row 4 uncovered"):
+        run(PAIRS, counter)
+    with pytest.raises(SolverFailure, match="breaks a row of the model"):
+        capped(PAIRS, 4, counter).find()
+
+
+@pytest.mark.parametrize(
+    ("given", "safe"),
+    [
+        (3.2, 4),
+        (4.0000001, 4),
+        (3.9999999, 4),
+        (10**15 + 1, 10**15 + 1),
+        (-inf, None),
+        (nan, None),
+        (None, None),
+    ],
+)
+def test_a_bound_is_never_rounded_up_on_noise(given, safe):
+    assert safe_bound(given) == safe
+
+
+@pytest.mark.parametrize(("bound", "expected"), [(2.5, 21), (-1e20, 0), (9.0, None)])
+def test_a_stopped_solve_leaves_its_cover_and_its_bound_in_true_costs(bound, expected):
+    class Stopping(Exhaustive):
+        def open_solver(self, width):
+            solver = super().open_solver(width)
+            solver.objective_bound = lambda: bound
+            return solver
+
+    model = replace(PAIRS, costs=(7,) * 8)
+    search = Search(model, Settings())
+    with pytest.raises(LimitReached):
+        Stopping(lambda *_: Answer(Verdict.LIMIT, (0, 1, 2, 3, 4))).solve(model, search)
+    assert (search.best, search.bound) == ((0, 1, 2, 3, 4), expected)
+
+
+@settings(max_examples=150)
+@given(cover_models(max_columns=6), st.data(), st.sampled_from([12, 40, 1000]))
+def test_costs_far_beyond_the_solver_s_range_lose_no_optimum(model, data, max_total):
+    prices = data.draw(st.lists(st.integers(0, 5000), min_size=2, max_size=3))
+    price = st.sampled_from([*prices, prices[0] + prices[1], prices[0] + 1])
+    model = replace(model, costs=tuple(data.draw(price) for _ in model.columns))
+
+    class Narrow(Exhaustive):
+        max_total_cost = max_total
+
+        def open_solver(self, width):
+            solver = super().open_solver(width)
+            solve = solver.solve
+
+            def solve_within_range(seconds):
+                for weights in (solver.costs or [], *(row.coefficients for row in solver.rows.values())):
+                    assert sum(map(abs, weights)) <= max_total
+                return solve(seconds)
+
+            solver.solve = solve_within_range
+            return solver
+
+    assert sorted(run(model, Narrow())[1].placements) == optima_by_definition(model)
+
+
+def test_a_range_smaller_than_the_number_of_columns_is_refused():
+    backend = Exhaustive()
+    backend.max_total_cost = 7
+    with pytest.raises(BackendUnavailable, match="too little for 8 columns"):
+        run(PAIRS, backend)

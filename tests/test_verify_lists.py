@@ -130,3 +130,13 @@ def test_what_solve_writes_verify_reads(tmp_path, labels, cost):
 def test_only_an_outside_solver_may_verify(backend):
     with pytest.raises(pqm.InputError, match="cannot verify"):
         pqm.verify(ieee(14), PAPER, backend)
+
+
+def test_the_outcome_says_whose_set_was_checked_and_an_explicit_none_warns(recwarn):
+    model = pqm.CoverModel.build("ab", [[0, 1]])
+    assert pqm.verify(model).to_dict()["checked"] == "bnb"
+    assert pqm.verify(model, [["a"], ["b"]]).checked == "given"
+    assert not recwarn.list
+    with pytest.warns(UserWarning, match="fresh answer of bnb") as caught:
+        outcome = pqm.verify(model, None)
+    assert (outcome.verdict, outcome.checked, caught[0].filename) == ("verified", "bnb", __file__)

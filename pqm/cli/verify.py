@@ -59,7 +59,8 @@ def verify(
 
 def _print(source: Network | CoverModel, outcome: Verification, most: int) -> None:
     if outcome.claimed is not None:
-        say(f"Placements claimed: {count_for_people(outcome.claimed)}")
+        whose = "" if outcome.checked == "given" else f", by a fresh run of {outcome.checked}"
+        say(f"Placements claimed: {count_for_people(outcome.claimed)}{whose}")
     if outcome.cost is not None:
         say(f"Optimal cost: {cost_text(outcome.cost)}")
     for flaw in outcome.flaws[:_FLAWS_SHOWN]:

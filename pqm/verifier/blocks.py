@@ -1,6 +1,7 @@
 """Splitting a model into blocks, once the columns in every optimum and in none are proven."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..model import CoverModel
@@ -79,8 +80,8 @@ def _block(model: CoverModel, columns: list[int], rows: list[Demand], factors: l
     own_model = CoverModel.build(
         model.labels(order),
         [row for row, _ in local],
-        costs=[model.costs[column] for column in order],
         demands=[demand for _, demand in local],
         name=model.name,
     )
-    return Block(order, own_model, factors)
+    # Scaled costs may have more digits than `build` takes from a user.
+    return Block(order, replace(own_model, costs=tuple(model.costs[column] for column in order)), factors)

@@ -41,6 +41,8 @@ class Verification:
     failed: bool
     """Whether a solver crashed or contradicted itself."""
     solver_calls: int
+    checked: str = "given"
+    """Whose set the verdict is about: `given`, the caller's, or `bnb`, a fresh answer of that backend."""
 
     def to_dict(self) -> dict[str, object]:
         """The fields of `pqm verify --json`."""

@@ -1,10 +1,11 @@
 """From a claim to a verdict."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from types import EllipsisType
 
 from ..contract import Cuts, Goal, IncrementalBackend, Status
-from ..cost_scale import CostScale
 from ..errors import InputError, LimitReached, SolverFailure
 from ..model import CoverModel
 from ..numerals import count_for_people
@@ -24,7 +25,7 @@ DEFAULT_MAX_MISSING = 100
 
 def verify(
     model: CoverModel,
-    placements: Placements | None = None,
+    placements: Placements | EllipsisType | None = ...,
     backend: str = DEFAULT_VERIFIER,
     *,
     layout: Layout | str | None = None,
@@ -35,7 +36,8 @@ def verify(
 ) -> Verification:
     """Prove that `placements` are exactly the optima of `model`, or show why not.
 
-    They are a file, an `OptimaSet` or lists of labels; by default, the answer of `bnb`.
+    They are a file, an `OptimaSet` or lists of labels; by default, a fresh answer of `bnb`.
+    None means that too, but warns, for it is also the `optima` of a run that was stopped.
     Up to `max_solutions` missing optima are listed.
     """
     if layout is not None and layout not in list(Layout):
@@ -47,7 +49,13 @@ def verify(
         cuts=cuts,  # type: ignore[arg-type]  # Settings converts text
     )
     claim = None
-    if placements is not None:
+    if placements is None:
+        warnings.warn(
+            f"pqm.verify was given None, as a stopped run's optima are, so it checks a fresh answer of "
+            f"{DEFAULT_BACKEND} and no set of yours. If that is meant, leave the argument out.",
+            stacklevel=2,
+        )
+    elif not isinstance(placements, EllipsisType):
         claim = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
     return run_verification(model, claim, backend, settings)
 
@@ -59,7 +67,7 @@ def run_verification(
     settings: Settings,
     on_stage: Callable[[str], None] = lambda _: None,
 ) -> Verification:
-    backend = _outside_solver(name, model)
+    backend = _outside_solver(name)
     most = settings.max_solutions or DEFAULT_MAX_MISSING
     inquiry = Inquiry(model, backend, Search(model, settings), most, on_stage)
     stopped, failed = "", False
@@ -86,17 +94,17 @@ def run_verification(
         unproven=stopped and f"{inquiry.stage}: {stopped}",
         failed=failed,
         solver_calls=inquiry.search.work["solver calls"],
+        checked=DEFAULT_BACKEND if claim is None else "given",
     )
 
 
-def _outside_solver(name: str, model: CoverModel) -> IncrementalBackend:
+def _outside_solver(name: str) -> IncrementalBackend:
     backend = find_backend(name)
     if backend.describe().in_house or not isinstance(backend, IncrementalBackend):
         raise InputError(
             f"{name} cannot verify: that takes an outside solver with cuts, such as cpsat or highs"
         )
     load_backend(name, backend)
-    CostScale.within(model, backend.max_total_cost)  # refuses, before any work, costs that it cannot resolve
     return backend
 
 
