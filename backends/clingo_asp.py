@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
+from inspect import signature
 from typing import Any
 
 from pqm.contract import BackendInfo, Goal, Status
@@ -82,15 +83,13 @@ def _optimal_answer_sets(model: CoverModel, scale: CostScale, search: Search, fe
     reader = _Reader(model, search, read)
     last: list[Placement] = []
 
-    def solve() -> Any:
-        return control.solve(
-            on_model=None if counting else reader.read,
-            on_last=(lambda answer_set: last.append(read(answer_set))) if counting else None,
-            on_unsat=lambda lower: search.report_bound(scale.restore(lower[0])),
-        )
-
+    callbacks: dict[str, Any] = {"on_unsat": lambda lower: search.report_bound(scale.restore(lower[0]))}
+    if not counting:
+        callbacks["on_model"] = reader.read
+    elif "on_last" in signature(control.solve).parameters:  # clingo 5.7 lacks it
+        callbacks["on_last"] = lambda answer_set: last.append(read(answer_set))
     try:
-        outcome = run_watched(solve, control.interrupt, search.check)
+        outcome = run_watched(lambda: control.solve(**callbacks), control.interrupt, search.check)
     finally:
         for placement in last:
             search.report_cover(placement)

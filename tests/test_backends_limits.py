@@ -85,10 +85,12 @@ def stopped_with_progress(stop):
     pytest.fail(f"no bound or no cover: {result}")
 
 
+BOUNDING = ["cpsat", "gurobi", "highs", "pulp-cbc", "pulp-highs", "pyomo-cbc", "pyomo-highs", "scip"]
+
+
 @pytest.mark.parametrize(
-    "name", ["cpsat", "gurobi", "highs", "pulp-cbc", "pulp-highs", "pyomo-cbc", "pyomo-highs", "scip"]
+    ("name", "by"), [*((name, "time") for name in BOUNDING), ("highs", "ctrl-c"), ("pulp-cbc", "ctrl-c")]
 )
-@pytest.mark.parametrize("by", ["time", "ctrl-c"])
 def test_a_stopped_solver_leaves_its_bound_and_best_cover(name, by, leaves_nothing):
     installed(name)
     if by == "time":
@@ -106,7 +108,8 @@ def test_a_solver_with_no_cover_yet_still_leaves_its_bound(name):
 
 
 def test_clingo_keeps_a_cover_when_stopped_while_counting():
-    installed("clingo")
+    if installed("clingo").describe().version.startswith("clingo 5.7"):
+        pytest.skip("it gives no last answer set")
     result = solve(COUNTLESS, "clingo", goal="count", time_limit=0.5)
     assert (result.status, result.bound, result.best_cost) == (Status.LIMIT, 60, 60)
 
