@@ -25,8 +25,8 @@ from .shrinking import shrink
 from .trials import Entrants, Outcome, Panel, load_trial, save_trial
 
 IN_HOUSE = ("bnb", "bnb-classic")
-OUTSIDE = ("clingo", "cpsat-native")
-"""The two fastest outside backends that list, taken in turn."""
+OUTSIDE = ("clingo", "cpsat-native", "d4")
+"""The fastest outside backends that give the whole set, taken in turn."""
 EVERY_BACKEND_ONE_IN = 100
 MOST_COLUMNS = 40
 MOST_COLUMNS_FOR_EVERY_BACKEND = 16
