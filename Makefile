@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: compare test lint install results results-paper results-grids timings-save timings-compare
+.PHONY: compare test test-pandapower lint install results results-paper results-grids timings-save timings-compare
 
 compare: $(VENV)/with-peers
 	$(BIN)/pqm compare ieee14 ieee30
 
 test: $(VENV)/with-tests
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+# pandapower may hold pandas back, so give this a VENV of its own.
+test-pandapower: $(VENV)/with-pandapower
+	$(BIN)/pytest -q tests/test_read_objects.py
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .
@@ -35,8 +39,9 @@ timings-save: $(VENV)/with-tests
 timings-compare: $(VENV)/with-tests
 	$(BIN)/pytest experiments/test_timings.py --benchmark-compare --benchmark-compare-fail=min:25%
 
-EXTRAS_peers := matpower,clingo,scip,gurobi
+EXTRAS_peers := matpower,clingo,scip,gurobi,d4
 EXTRAS_tests := test
+EXTRAS_pandapower := test,pandapower
 EXTRAS_lint := test,lint
 
 $(BIN)/pip:
