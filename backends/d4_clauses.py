@@ -1,7 +1,8 @@
 """A model's covers as clauses. Column `i` is the variable `i + 1`, and costs play no part."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb
 from typing import NamedTuple
 
@@ -20,15 +21,30 @@ def covering_formula(model: CoverModel, check: Callable[[], None]) -> Formula:
     variables = max(len(model.columns), 1)  # d4 crashes with none
     for row, demand in zip(model.rows, model.demands, strict=True):
         check()
-        literals = [column + 1 for column in row]
+        literals = [column + 1 for column in row if column not in model.fixed_out]
         if not demand:
             continue
-        if comb(len(row), demand - 1) <= 4 * len(row) * demand:  # no more clauses than a counter has
+        # Plain clauses, unless a counter takes fewer.
+        if comb(len(literals), demand - 1) <= 4 * len(literals) * demand:
             # Whichever `demand - 1` columns are set aside, one of the rest is chosen.
-            clauses += combinations(literals, len(row) - demand + 1)
+            clauses += combinations(literals, len(literals) - demand + 1)
         else:
             variables = _add_counter(clauses, variables, literals, demand, check)
-    return Formula(clauses, variables)
+    return Formula(_without_subsumed(clauses, check), variables)
+
+
+def _without_subsumed(clauses: list[Sequence[int]], check: Callable[[], None]) -> list[Sequence[int]]:
+    """A clause that holds another says nothing more. d4 keeps such clauses, and is several times slower."""
+    occurrences = Counter(chain.from_iterable(clauses))
+    kept: list[Sequence[int]] = []
+    by_rarest_literal: dict[int, list[Sequence[int]]] = defaultdict(list)
+    for clause in sorted(clauses, key=len):
+        check()
+        holds = set(clause).issuperset
+        if not any(holds(shorter) for literal in clause for shorter in by_rarest_literal[literal]):
+            kept.append(clause)
+            by_rarest_literal[min(clause, key=occurrences.__getitem__)].append(clause)
+    return kept
 
 
 def _add_counter(

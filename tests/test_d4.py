@@ -7,6 +7,7 @@ import pytest
 from installed_backends import installed
 from pqm_backends import d4
 from pqm_backends.d4_circuit import cheapest_members
+from pqm_backends.d4_clauses import covering_formula
 from small_models import ieee, optima_by_definition
 
 from pqm.comparison import compare
@@ -45,6 +46,11 @@ def test_a_high_demand_counts_each_cover_once():
     assert sorted(solve(model, "d4").optima.placements()) == optima_by_definition(model)
     half = CoverModel.build(map(str, range(30)), [range(30)], demands=[15])
     assert solve(half, "d4", goal="count").count == comb(30, 15)
+
+
+def test_d4_is_spared_the_clauses_that_others_imply():
+    model = CoverModel.build("abcd", [[0, 1, 2], [0, 1], [0, 1], [1, 2, 3]], fixed_out=[3])
+    assert sorted(covering_formula(model, lambda: None).clauses) == [(-4,), (1, 2), (2, 3)]
 
 
 def test_costs_of_any_size_are_exact():
