@@ -91,7 +91,7 @@ def test_a_solution_limit_stops_only_a_larger_set(name):
     if installed(name).describe().counts_only:
         pytest.skip("it lists nothing")
     assert solve(RING, name, max_solutions=5).status is Status.COMPLETE
-    if name not in ("bnb", "bnb-assisted"):  # they answer with a structure, not a list
+    if name not in ("bnb", "bnb-assisted", "d4"):  # they answer with a structure, not a list
         short = solve(RING, name, max_solutions=4)
         assert (short.status, short.count, short.optima.count) == (Status.LIMIT, None, 4)
 
