@@ -12,7 +12,7 @@ test: $(VENV)/with-tests
 
 # pandapower may hold pandas back, so give this a VENV of its own.
 test-pandapower: $(VENV)/with-pandapower
-	$(BIN)/pytest -q tests/test_read_objects.py
+	$(BIN)/pytest -q tests/readers/test_read_objects.py
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -1,1 +1,1 @@
-"""The contestants: the in-house searches and one adapter for each outside solver."""
+"""The contestants: the in-house searches, and in `outside` an adapter for each outside solver."""

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pqm.contract import BackendInfo, Goal, Status
-from pqm.errors import BackendUnavailable
-from pqm.model import CoverModel, Placement
-from pqm.search import Search
+from pqm.contract.protocols import BackendInfo
+from pqm.contract.search import Search
+from pqm.contract.terms import Goal, Status
+from pqm.model.cover import CoverModel, Placement
+from pqm.support.errors import BackendUnavailable
 
-from .packages import versions
+from .common.packages import versions
 
 MAX_FREE_COLUMNS = 25
 

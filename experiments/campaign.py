@@ -14,11 +14,11 @@ from random import Random
 
 from pqm_backends.bnb.techniques import Technique
 
-from pqm.contract import Status
-from pqm.errors import InputError
-from pqm.generators import COSTS, FAMILIES, generate
-from pqm.model import CoverModel
-from pqm.registry import backend_names
+from pqm.contract.registry import backend_names
+from pqm.contract.terms import Status
+from pqm.model.cover import CoverModel
+from pqm.model.generators import COSTS, FAMILIES, generate
+from pqm.support.errors import InputError
 
 from .result_pages import RESULTS, machine, table, write_page
 from .shrinking import shrink

@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
-from pqm.contract import IncrementalBackend, Status
-from pqm.generators import FAMILIES, generate
-from pqm.model import CoverModel
+from pqm.contract.protocols import IncrementalBackend
+from pqm.contract.terms import Status
+from pqm.model.cover import CoverModel
+from pqm.model.generators import FAMILIES, generate
 
 from .result_pages import RESULTS, table, write_page
 from .trials import Panel

@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
-from pqm.contract import Cuts, Status
-from pqm.errors import BackendUnavailable
-from pqm.formulation import build_model
-from pqm.readers import load
-from pqm.registry import find_backend
-from pqm.result import Result
-from pqm.solving import solve
+from pqm.contract.registry import find_backend
+from pqm.contract.result import Result
+from pqm.contract.terms import Cuts, Status
+from pqm.formulation.building import build_model
+from pqm.readers.loading import load
+from pqm.running.solving import solve
+from pqm.support.errors import BackendUnavailable
 
 from .result_pages import RESULTS, machine, table, write_page
 

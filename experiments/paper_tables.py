@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pqm.formulation import build_model
-from pqm.network import Network
-from pqm.optima import OptimaSet
-from pqm.readers import load
-from pqm.referee import judge
-from pqm.registry import find_backend
-from pqm.solving import solve
+from pqm.contract.registry import find_backend
+from pqm.formulation.building import build_model
+from pqm.model.network import Network
+from pqm.optima.optima_set import OptimaSet
+from pqm.readers.loading import load
+from pqm.referee.ruling import judge
+from pqm.running.solving import solve
 
 from .result_pages import RESULTS, table, write_page
 

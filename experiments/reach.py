@@ -3,9 +3,9 @@
 import argparse
 
 import pqm
-from pqm.isolation import run_isolated
-from pqm.numerals import count_for_people
-from pqm.search import Settings
+from pqm.contract.settings import Settings
+from pqm.running.isolation import run_isolated
+from pqm.support.numerals import count_for_people
 
 from .grids import ALL_GRIDS, model_of
 from .result_pages import RESULTS, machine, table, write_page

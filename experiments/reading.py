@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from pqm.contract import Goal, Status
-from pqm.formulation import build_model
-from pqm.network import Network
-from pqm.readers import load
-from pqm.solving import solve
+from pqm.contract.terms import Goal, Status
+from pqm.formulation.building import build_model
+from pqm.model.network import Network
+from pqm.readers.loading import load
+from pqm.running.solving import solve
 
 from .result_pages import RESULTS, machine, table, write_page
 

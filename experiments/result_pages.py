@@ -4,7 +4,7 @@ import platform
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from pqm.files import write_text
+from pqm.support.files import write_text
 
 RESULTS = Path(__file__).resolve().parent.parent / "results"
 

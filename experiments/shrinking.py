@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from pqm.model import CoverModel
+from pqm.model.cover import CoverModel
 
 T = TypeVar("T")
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from statistics import geometric_mean, median
 
 import pqm
-from pqm.isolation import run_isolated
-from pqm.registry import backend_names
-from pqm.search import Settings
+from pqm.contract.registry import backend_names
+from pqm.contract.settings import Settings
+from pqm.running.isolation import run_isolated
 
 from .grids import TARGET_GRIDS, model_of
 from .result_pages import RESULTS, machine, table, write_page

@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from pqm.contract import Backend, Status
-from pqm.errors import BackendUnavailable, InputError, LimitReached
-from pqm.files import write_text
-from pqm.model import CoverModel
-from pqm.referee import judge
-from pqm.registry import find_backend, load_backend
-from pqm.result import Result
-from pqm.search import Search, Settings
-from pqm.solving import summarise
+from pqm.contract.protocols import Backend
+from pqm.contract.registry import find_backend, load_backend
+from pqm.contract.result import Result
+from pqm.contract.search import Search
+from pqm.contract.settings import Settings
+from pqm.contract.terms import Status
+from pqm.model.cover import CoverModel
+from pqm.referee.ruling import judge
+from pqm.running.solving import summarise
+from pqm.support.errors import BackendUnavailable, InputError, LimitReached
+from pqm.support.files import write_text
 
 FORMAT_VERSION = 1
 SECONDS_PER_RUN = 30

@@ -4,31 +4,24 @@ Only the names in `__all__` are public: `load`, `build_model`, `solve`, `compare
 with their types, the paper's matrices, and what a third-party backend needs.
 """
 
-from .comparison import Comparison, compare
-from .contract import (
-    Answer,
-    Backend,
-    BackendInfo,
-    Goal,
-    IncrementalSolver,
-    LinearRow,
-    Status,
-    Verdict,
-)
-from .errors import BackendUnavailable, InputError, LimitReached, SolverFailure
-from .formulation import build_model
-from .model import CoverModel
-from .network import Network
-from .nogood import NoGoodBackend
-from .optima import OptimaSet
-from .paper_matrices import paper_matrices
-from .planning import Plan, plan
-from .program import RecordedProgram
-from .readers import load
-from .result import Result
-from .search import Search
-from .solving import solve
-from .verifier import Verification, verify
+from .contract.protocols import Answer, Backend, BackendInfo, IncrementalSolver, LinearRow, Verdict
+from .contract.result import Result
+from .contract.search import Search
+from .contract.terms import Goal, Status
+from .formulation.building import build_model
+from .formulation.matrices import paper_matrices
+from .milp.nogood import NoGoodBackend
+from .milp.program import RecordedProgram
+from .model.cover import CoverModel
+from .model.network import Network
+from .optima.optima_set import OptimaSet
+from .planning.analysis import Plan, plan
+from .readers.loading import load
+from .running.comparison import Comparison, compare
+from .running.solving import solve
+from .support.errors import BackendUnavailable, InputError, LimitReached, SolverFailure
+from .verifier.inquiry import Verification
+from .verifier.verification import verify
 
 __all__ = [
     "Answer",

@@ -4,8 +4,8 @@ from functools import cache
 
 import pytest
 
-from pqm.errors import BackendUnavailable
-from pqm.registry import backend_names, find_backend, load_backend
+from pqm.contract.registry import backend_names, find_backend, load_backend
+from pqm.support.errors import BackendUnavailable
 
 EVERY_BACKEND = [*backend_names(), "pulp-glpk", "pyomo-glpk", "pyomo-cbc"]
 

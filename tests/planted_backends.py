@@ -9,8 +9,9 @@ import time
 from itertools import combinations
 from pathlib import Path
 
-from pqm.contract import BackendInfo, Goal, Status
-from pqm.errors import BackendUnavailable
+from pqm.contract.protocols import BackendInfo
+from pqm.contract.terms import Goal, Status
+from pqm.support.errors import BackendUnavailable
 
 
 class Planted:

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from pqm.model import CoverModel
+from pqm.model.cover import CoverModel
 
 RING = CoverModel.build("abcdefg", [[(bus + step) % 7 for step in range(3)] for bus in range(7)], name="ring")
 """Fourteen optima of three columns each."""

@@ -5,7 +5,7 @@ from itertools import combinations
 from hypothesis import strategies as st
 
 import pqm
-from pqm.model import CoverModel
+from pqm.model.cover import CoverModel
 
 
 @st.composite

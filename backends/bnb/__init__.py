@@ -3,9 +3,10 @@
 from importlib import import_module
 from importlib.metadata import version
 
-from pqm.contract import BackendInfo, Status
-from pqm.model import CoverModel
-from pqm.search import Search
+from pqm.contract.protocols import BackendInfo
+from pqm.contract.search import Search
+from pqm.contract.terms import Status
+from pqm.model.cover import CoverModel
 
 from .techniques import OPTIONS, techniques_without
 

@@ -6,7 +6,7 @@ cost to compare with.
 
 import numpy as np
 
-from pqm.search import Search
+from pqm.contract.search import Search
 
 from .certificate import Box
 from .exclusion import settled_by_duals

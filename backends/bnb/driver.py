@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import gcd
 
-from pqm.contract import Goal, Status
-from pqm.errors import LimitReached
-from pqm.model import CoverModel, Placement
-from pqm.optima import OptimaSet
+from pqm.contract.search import Search
+from pqm.contract.terms import Goal, Status
+from pqm.model.cover import CoverModel, Placement
 from pqm.optima.diagram import Diagram, first_member
-from pqm.search import Search
+from pqm.optima.optima_set import OptimaSet
+from pqm.support.errors import LimitReached
 
 from .engine import Division, Engine, run
 from .greedy import Rounding

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, TypeVar
 
+from pqm.contract.search import Search
 from pqm.optima.diagram import Branch, Node
-from pqm.search import Search
 
 from .cache import Cache, Outcome
 from .elimination import Budget, TooWide, eliminate

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from pqm.model import CoverModel
+from pqm.model.cover import CoverModel
 
 Integers = NDArray[Any]
 """int64, or Python integers where those could overflow."""

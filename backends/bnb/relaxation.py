@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from pqm.search import Search
+from pqm.contract.search import Search
 
 from .certificate import Box, Certificate, Floats, certify
 from .parity_cuts import INTEGRALITY, parity_cuts

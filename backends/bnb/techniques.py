@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from pqm.errors import InputError
+from pqm.support.errors import InputError
 
 
 class Technique(StrEnum):

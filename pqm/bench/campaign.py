@@ -7,11 +7,11 @@ from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
 
-from ..errors import BackendUnavailable, InputError
-from ..isolation import Run, run_isolated
-from ..model import CoverModel
-from ..referee import judge
-from ..registry import find_backend
+from ..contract.registry import find_backend
+from ..model.cover import CoverModel
+from ..referee.ruling import judge
+from ..running.isolation import Run, run_isolated
+from ..support.errors import BackendUnavailable, InputError
 from .machine import describe_machine
 from .networks import shuffled
 from .records import Record, to_evidence, to_record, to_result

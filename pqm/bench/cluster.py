@@ -7,9 +7,9 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..errors import InputError
-from ..isolation import Run, run_isolated
-from ..model import CoverModel
+from ..model.cover import CoverModel
+from ..running.isolation import Run, run_isolated
+from ..support.errors import InputError
 from .machine import describe_machine
 from .suite import Job
 

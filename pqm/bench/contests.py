@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..contract import Goal
+from ..contract.terms import Goal
 from .measurements import Measurements, Outcome
 
 HEAT = ["network", "seed", "repeat"]

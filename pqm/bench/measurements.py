@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
-from ..faults import Fault
+from ..referee.faults import Fault
+from ..support.errors import InputError
 from .records import Record
 from .statistics import PENALTY
 from .storage import Store

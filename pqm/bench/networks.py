@@ -7,11 +7,11 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ..errors import InputError
-from ..formulation import build_model
-from ..generators import FAMILIES, generate
-from ..model import CoverModel
-from ..readers import load
+from ..formulation.building import build_model
+from ..model.cover import CoverModel
+from ..model.generators import FAMILIES, generate
+from ..readers.loading import load
+from ..support.errors import InputError
 from .toml_table import COUNT, FLAG, LABEL, TEXT, WHOLE, check_table, list_of, one_of, require_keys
 
 MODEL_KEYS = {

@@ -19,7 +19,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from ..numerals import parse_count
+from ..support.numerals import parse_count
 from .contests import HEAT, Contest, contests, machine_notes
 from .measurements import Measurements, Outcome
 from .statistics import performance_ratios, profile, shifted_geometric_mean

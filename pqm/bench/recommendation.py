@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
-from ..errors import name_some
+from ..support.errors import name_some
 from .contests import HEAT, Contest, contests
 from .measurements import Measurements, Outcome
 from .statistics import ratio_interval, shifted_geometric_mean

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..contract import Goal, Status
-from ..isolation import Run
-from ..model import CoverModel
-from ..numerals import count_text, parse_count
-from ..optima import OptimaSet
-from ..result import Result
+from ..contract.result import Result
+from ..contract.terms import Goal, Status
+from ..model.cover import CoverModel
+from ..optima.optima_set import OptimaSet
+from ..running.isolation import Run
+from ..support.numerals import count_text, parse_count
 from .suite import Job
 
 VERSION = 1

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from ..files import write_text
+from ..support.files import write_text
 from . import statistics, tables
 from .contests import contests
 from .measurements import Measurements, Outcome

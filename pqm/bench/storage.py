@@ -16,8 +16,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, name_some
-from ..files import write_text
+from ..support.errors import InputError, name_some
+from ..support.files import write_text
 from .records import FIELDS, LATER_FIELDS, VERSION, Record
 
 FORMAT = "pqm-bench"

@@ -10,10 +10,10 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ..contract import Cuts, Goal
-from ..errors import InputError
-from ..isolation import check_backend_names
-from ..search import Settings
+from ..contract.settings import Settings
+from ..contract.terms import Cuts, Goal
+from ..running.isolation import check_backend_names
+from ..support.errors import InputError
 from .networks import MODEL_KEYS, NetworkEntry, parse_network
 from .toml_table import (
     AMOUNT,

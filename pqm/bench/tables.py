@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from ..numerals import count_for_people, parse_count
+from ..support.numerals import count_for_people, parse_count
 from .contests import Contest
 from .measurements import Measurements, Outcome
 from .recommendation import Recommendation, Standing

@@ -1,8 +1,8 @@
 """pqm backends"""
 
-from ..contract import BackendInfo
-from ..errors import BackendUnavailable
-from ..registry import backend_names, backend_prefixes, find_backend
+from ..contract.protocols import BackendInfo
+from ..contract.registry import backend_names, backend_prefixes, find_backend
+from ..support.errors import BackendUnavailable
 from .options import JsonOption
 from .output import print_json, print_table, say
 

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ..comparison import DEFAULT_TIME_LIMIT, Comparison, choose_backends, run_comparison
-from ..contract import Goal
-from ..model import CoverModel
-from ..numerals import cost_text, count_for_people, count_text
-from ..search import Settings
+from ..contract.settings import Settings
+from ..contract.terms import Goal
+from ..model.cover import CoverModel
+from ..running.comparison import DEFAULT_TIME_LIMIT, Comparison, choose_backends, run_comparison
+from ..support.numerals import cost_text, count_for_people, count_text
 from .options import NETWORK_HELP, GoalOption, JsonOption, LimitOptions, ModelOptions, with_option_groups
 from .output import Exit, print_json, print_table, progress, say, source_facts, source_summary
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..export import WcnfForm, check_export_path, export_model
-from ..network import Network
+from ..model.export import WcnfForm, check_export_path, export_model
+from ..model.network import Network
 from .options import JsonOption, ModelOptions, NetworkArgument, with_option_groups
 from .output import print_json, say, source_facts, source_summary
 

@@ -9,14 +9,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..contract import Cuts, Goal
-from ..errors import InputError
-from ..formulation import build_model
-from ..model import CoverModel
-from ..network import Network
-from ..readers import load
+from ..contract.settings import Settings
+from ..contract.terms import Cuts, Goal
+from ..formulation.building import build_model
+from ..model.cover import CoverModel
+from ..model.network import Network
 from ..readers.formats import Format
-from ..search import Settings
+from ..readers.loading import load
+from ..support.errors import InputError
 
 NETWORK_HELP = "ieee14, ieee30, ieee57, ieee118, ieee300, matpower:CASE, or a file."
 

@@ -13,9 +13,9 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from ..files import printable
-from ..model import CoverModel
-from ..network import Network
+from ..model.cover import CoverModel
+from ..model.network import Network
+from ..support.files import printable
 
 
 class Exit(IntEnum):

@@ -8,16 +8,16 @@ from typing import Annotated
 
 import typer
 
-from .. import planning
-from ..contract import Goal, Status
-from ..errors import InputError
-from ..files import check_writable
-from ..interrupts import STOPS, stop_reason
-from ..numerals import cost_text, count_for_people, count_text
+from ..contract.registry import find_backend
+from ..contract.terms import Goal, Status
+from ..planning import analysis
 from ..planning.analysis import DEFAULT_TOP, Plan
 from ..planning.tables import check_table_path
-from ..registry import find_backend
-from ..solving import DEFAULT_BACKEND, cut_short
+from ..running.solving import DEFAULT_BACKEND, cut_short
+from ..support.errors import InputError
+from ..support.files import check_writable
+from ..support.interrupts import STOPS, stop_reason
+from ..support.numerals import cost_text, count_for_people, count_text
 from .options import JsonOption, LimitOptions, ModelOptions, NetworkArgument, with_option_groups
 from .output import bus_list, print_json, print_table, say, source_facts, source_summary
 from .solve import EXIT_BY_STATUS, present, solve_with_progress
@@ -61,7 +61,7 @@ def plan(
 
     def make_and_show() -> str | None:
         nonlocal doing, refusal
-        made = planning.plan(source, result, top=top, choose=choose)
+        made = analysis.plan(source, result, top=top, choose=choose)
         # The files come first, so that a slow reader of the output cannot use up their time.
         for path, write in ((output, made.write_tables), (plot, made.plot)):
             if path:

@@ -7,18 +7,18 @@ from typing import Annotated
 
 import typer
 
-from ..contract import Goal, Status
-from ..errors import InputError
-from ..files import check_writable
-from ..interrupts import STOPS, stop_reason
-from ..limits import Limits
-from ..model import CoverModel
-from ..network import Network
-from ..numerals import cost_text, count_for_people
+from ..contract.result import Result
+from ..contract.settings import Settings
+from ..contract.terms import Goal, Status
+from ..model.cover import CoverModel
+from ..model.network import Network
 from ..optima.optima_set import write_list
-from ..result import Result
-from ..search import Settings
-from ..solving import DEFAULT_BACKEND, cut_short, run_refereed
+from ..running.solving import DEFAULT_BACKEND, cut_short, run_refereed
+from ..support.errors import InputError
+from ..support.files import check_writable
+from ..support.interrupts import STOPS, stop_reason
+from ..support.limits import Limits
+from ..support.numerals import cost_text, count_for_people
 from .options import (
     BackendOptions,
     GoalOption,

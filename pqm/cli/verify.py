@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from ..contract import Goal
-from ..model import CoverModel
-from ..network import Network
-from ..numerals import cost_text, count_for_people
-from ..readers.bus_lookup import BusLookup
+from ..contract.terms import Goal
+from ..model.cover import CoverModel
+from ..model.network import Network
+from ..readers.common.bus_lookup import BusLookup
 from ..readers.placements import Layout
+from ..support.numerals import cost_text, count_for_people
 from ..verifier.claims import read_claim
 from ..verifier.inquiry import Verification
 from ..verifier.verification import DEFAULT_MAX_MISSING, DEFAULT_VERIFIER, run_verification

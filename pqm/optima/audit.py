@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ..model import CoverModel, Placement
+from ..model.cover import CoverModel, Placement
 from .diagram import Diagram, factorise, lightest_member, used_columns
 
 Coverage = dict[int, int]

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import Placement
+from ..model.cover import Placement
 from .diagram import Diagram, used_columns
 
 Matrix = NDArray[np.bool_]

@@ -11,7 +11,7 @@ functions assume so; the verifier proves it.
 from collections.abc import Iterable, Sequence
 from math import prod
 
-from ..model import Placement
+from ..model.cover import Placement
 
 Branch = tuple[tuple[int, ...], tuple[int, ...]]
 """(columns, indices of child nodes)"""

@@ -13,10 +13,10 @@ from itertools import islice
 
 import numpy as np
 
-from ..errors import InputError
-from ..files import StrPath, atomic_path, guard_cell
-from ..model import Placement
-from ..numerals import count_for_people
+from ..model.cover import Placement
+from ..support.errors import InputError
+from ..support.files import StrPath, atomic_path, guard_cell
+from ..support.numerals import count_for_people
 from .bulk import Expansion, Matrix, TooLarge, are_members, placement_matrix
 from .diagram import Diagram, below, count_members, member_at, weight_range
 from .storage import Saved, read_optima, write_optima

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..files import StrPath, write_text
-from ..numerals import count_text, parse_count
+from ..support.errors import InputError
+from ..support.files import StrPath, write_text
+from ..support.numerals import count_text, parse_count
 from .diagram import Diagram, Node
 
 FORMAT = "pqm-optima"

@@ -6,13 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..errors import InputError
-from ..files import StrPath
-from ..limits import Limits
-from ..model import CoverModel
-from ..network import Network
-from ..result import Result
-from ..search import Settings
+from ..contract.result import Result
+from ..contract.settings import Settings
+from ..model.cover import CoverModel
+from ..model.network import Network
+from ..support.errors import InputError
+from ..support.files import StrPath
+from ..support.limits import Limits
 from .ranking import count_heaviest, heaviest_members
 from .tallies import column_shares, size_histogram
 

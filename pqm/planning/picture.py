@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import InputError
-from ..files import StrPath, atomic_path, printable
-from ..network import Network
-from ..numerals import cost_text, count_for_people
+from ..model.network import Network
+from ..support.errors import InputError
+from ..support.files import StrPath, atomic_path, printable
+from ..support.numerals import cost_text, count_for_people
 from .analysis import Plan
 from .layout import bus_positions
 from .tables import role

@@ -5,7 +5,7 @@ from math import prod
 from operator import itemgetter
 from typing import Any
 
-from ..model import Placement
+from ..model.cover import Placement
 from ..optima.diagram import Diagram
 
 Candidate = tuple[int, Any, Any]

@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..errors import InputError
-from ..files import StrPath, atomic_path, guard_cell, printable
-from ..network import Network
-from ..numerals import count_text
+from ..model.network import Network
+from ..support.errors import InputError
+from ..support.files import StrPath, atomic_path, guard_cell, printable
+from ..support.numerals import count_text
 from .analysis import Plan
 
 if TYPE_CHECKING:

@@ -1,5 +1,1 @@
-"""Reading networks, costs and covering problems from users' files."""
-
-from .loading import load
-
-__all__ = ["load"]
+"""From users' files and objects to a network or a covering model. Each family of formats has a package."""

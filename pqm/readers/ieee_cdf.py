@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError
-from ..network import Network
-from .assembly import Assembly, fault
-from .labels import tidy
-from .text import numbered_lines
+from ..model.network import Network
+from ..support.errors import InputError
+from .common.assembly import Assembly, fault
+from .common.labels import tidy
+from .common.text import numbered_lines
 
 _BUS = re.compile(r"\s*([0-9]{1,9})\s")
 _BRANCH = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,9})(?:\s|$)")

@@ -3,24 +3,24 @@
 import os
 from collections.abc import Callable, Mapping
 
-from ..errors import InputError
-from ..model import CoverModel
-from ..network import Network
-from .delimited import text_table
+from ..model.cover import CoverModel
+from ..model.network import Network
+from ..support.errors import InputError
+from .common.text import decode, read_bytes
+from .covering.orlib import read_orlib
+from .covering.pace import read_pace
 from .formats import Format, format_by_content, format_by_suffix
 from .ieee_cdf import read_ieee_cdf
-from .line_layout import LineColumns
-from .line_table import read_line_table
-from .matpower_m import read_matpower_m
-from .matpower_mat import is_mat_file, read_matpower_mat
+from .libraries.networkx_graph import read_networkx
+from .libraries.pandapower_net import read_pandapower_json, read_pandapower_object
+from .matpower.m_file import read_matpower_m
+from .matpower.mat_file import is_mat_file, read_matpower_mat
 from .named import locate
-from .networkx_graph import read_networkx
-from .orlib import read_orlib
-from .pace import read_pace
-from .pandapower_net import read_pandapower_json, read_pandapower_object
-from .psse_raw import read_psse_raw
-from .text import decode, read_bytes
-from .workbook import is_workbook, split_sheet, workbook_table
+from .psse.raw import read_psse_raw
+from .tables.delimited import text_table
+from .tables.line_layout import LineColumns
+from .tables.line_table import read_line_table
+from .tables.workbook import is_workbook, split_sheet, workbook_table
 
 _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
     Format.MATPOWER: read_matpower_m,

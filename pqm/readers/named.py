@@ -5,7 +5,7 @@ import importlib.util
 import os
 from pathlib import Path
 
-from ..errors import InputError
+from ..support.errors import InputError
 
 BUILT_IN = ("ieee14", "ieee30", "ieee57", "ieee118", "ieee300")
 MATPOWER_PREFIX = "matpower:"

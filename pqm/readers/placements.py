@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..files import unguard_cell
-from .bus_lookup import BusLookup
-from .matpower_mat import is_mat_file, mat_variables
-from .text import decode, numbered_lines
+from ..support.errors import InputError
+from ..support.files import unguard_cell
+from .common.bus_lookup import BusLookup
+from .common.text import decode, numbered_lines
+from .matpower.mat_file import is_mat_file, mat_variables
 
 Row = tuple[int, list[str]]
 

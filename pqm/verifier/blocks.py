@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..model import CoverModel
+from ..model.cover import CoverModel
 from ..optima.diagram import Diagram, used_columns
 from .column_order import narrow_order
 

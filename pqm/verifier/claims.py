@@ -4,14 +4,14 @@ import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..errors import InputError, name_some
-from ..files import StrPath
-from ..model import CoverModel
-from ..optima import OptimaSet
+from ..model.cover import CoverModel
+from ..optima.optima_set import OptimaSet
 from ..optima.storage import parse_optima
-from ..readers.bus_lookup import BusLookup
+from ..readers.common.bus_lookup import BusLookup
+from ..readers.common.text import read_bytes
 from ..readers.placements import Layout, Line, read_placements
-from ..readers.text import read_bytes
+from ..support.errors import InputError, name_some
+from ..support.files import StrPath
 
 Placements = StrPath | OptimaSet | Iterable[Iterable[str | int]]
 

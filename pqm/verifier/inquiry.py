@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from ..contract import IncrementalBackend
-from ..errors import SolverFailure
-from ..model import CoverModel, Placement
-from ..nogood import CoverProgram
-from ..numerals import cost_text, count_text
-from ..search import Search
+from ..contract.protocols import IncrementalBackend
+from ..contract.search import Search
+from ..milp.nogood import CoverProgram
+from ..model.cover import CoverModel, Placement
+from ..support.errors import SolverFailure
+from ..support.numerals import cost_text, count_text
 
 
 @dataclass(frozen=True)

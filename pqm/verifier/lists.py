@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..model import Placement
-from ..optima import OptimaSet
+from ..model.cover import Placement
+from ..optima.optima_set import OptimaSet
 from ..readers.placements import Line
 from .blocks import Pattern, independent_columns
 from .inquiry import Flaw, Inquiry

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 
-from ..errors import LimitReached
 from ..optima.diagram import Diagram
+from ..support.errors import LimitReached
 
 NOTHING, END = 0, 1
 """The node with no member, and the node whose one member has no further column."""

@@ -8,10 +8,10 @@ still need, so each such state is settled once: in integers if that is plain, or
 from collections.abc import Iterator
 from typing import NamedTuple, Optional
 
-from ..contract import IncrementalBackend
-from ..model import CoverModel, Placement
-from ..nogood import CoverProgram
-from ..search import Search
+from ..contract.protocols import IncrementalBackend
+from ..contract.search import Search
+from ..milp.nogood import CoverProgram
+from ..model.cover import CoverModel, Placement
 from .ordered_diagram import NOTHING, OrderedDiagram
 
 Needs = frozenset[tuple[int, int]]

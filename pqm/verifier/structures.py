@@ -2,12 +2,12 @@
 
 from math import prod
 
-from ..departure import Departures
-from ..errors import name_some
-from ..numerals import count_for_people
-from ..optima import OptimaSet
+from ..milp.departure import Departures
 from ..optima.audit import common_columns, invalid_member, overlapping_column
 from ..optima.diagram import factorise, lightest_member, used_columns, weight_range
+from ..optima.optima_set import OptimaSet
+from ..support.errors import name_some
+from ..support.numerals import count_for_people
 from .blocks import Block, Pattern, split_into_blocks
 from .inquiry import Flaw, Inquiry
 from .ordered_diagram import OrderedDiagram, RepeatedMember

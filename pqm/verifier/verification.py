@@ -5,15 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from types import EllipsisType
 
-from ..contract import Cuts, Goal, IncrementalBackend, Status
-from ..errors import InputError, LimitReached, SolverFailure
-from ..model import CoverModel
-from ..numerals import count_for_people
-from ..readers.bus_lookup import BusLookup
+from ..contract.protocols import IncrementalBackend
+from ..contract.registry import find_backend, load_backend
+from ..contract.search import Search
+from ..contract.settings import Settings
+from ..contract.terms import Cuts, Goal, Status
+from ..model.cover import CoverModel
+from ..readers.common.bus_lookup import BusLookup
 from ..readers.placements import Layout, Line
-from ..registry import find_backend, load_backend
-from ..search import Search, Settings
-from ..solving import DEFAULT_BACKEND, run_backend
+from ..running.solving import DEFAULT_BACKEND, run_backend
+from ..support.errors import InputError, LimitReached, SolverFailure
+from ..support.numerals import count_for_people
 from .claims import Claim, Held, Placements, read_claim
 from .inquiry import EnoughMissing, Flaw, Inquiry, Verification
 from .lists import check_list

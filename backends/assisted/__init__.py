@@ -1,0 +1,1 @@
+"""`bnb-assisted`, the one in-house search that calls a MILP solver."""

@@ -1,0 +1,1 @@
+"""`bnb-classic`, the paper's own branch and bound."""

@@ -1,0 +1,1 @@
+"""What any backend may use. It holds no search."""

@@ -1,0 +1,157 @@
+"""clingo's enumeration of optimal answer sets."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from inspect import signature
+from typing import Any
+
+from pqm.contract.protocols import BackendInfo
+from pqm.contract.search import Search
+from pqm.contract.terms import Goal, Status
+from pqm.contract.watchdog import run_watched
+from pqm.milp.cost_scale import CostScale
+from pqm.milp.nogood import CoverProgram, NoGoodBackend
+from pqm.model.cover import CoverModel, Placement
+from pqm.support.errors import InputError, LimitReached, SolverFailure
+
+from ..common.packages import package_info
+from .clingo_rows import ARGUMENTS, ClingoSolver, choose_columns
+from .listing import Listing
+
+# Its weights are 32-bit integers. It adds up those of an objective in 64 bits, and those of a row in 32.
+_MAX_WEIGHT = 2**31 - 1
+
+
+class Clingo:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def describe(self) -> BackendInfo:
+        info = package_info("clingo", "clingo", "clingo's optimal answer sets", "MIT", extra=True)
+        return replace(
+            info, options={"fetch": "yes (the default), or no to count the optima without listing"}
+        )
+
+    def load(self) -> None:
+        import_module("clingo")
+
+    def solve(self, model: CoverModel, search: Search) -> Status:
+        fetch = search.options.get("fetch", "yes")
+        if fetch not in ("yes", "no"):
+            raise InputError(f"{self.name}: fetch must be yes or no, not {fetch!r}")
+        scale = CostScale(model.costs)
+        if max(scale.costs, default=0) <= _MAX_WEIGHT:
+            try:
+                return _optimal_answer_sets(model, scale, search, fetch == "yes")
+            except RuntimeError as error:
+                # Before it searches, it merges the weights of columns that are always chosen together.
+                if "weight too large" not in str(error):
+                    raise
+        return _ByDigits(self).solve(model, search)
+
+
+class _ByDigits(NoGoodBackend):
+    """Proves the cost a level of digits at a time, then lists the answer sets at that cost."""
+
+    max_total_cost = _MAX_WEIGHT // 2
+
+    def __init__(self, whole: Clingo) -> None:
+        super().__init__(whole.name)
+        self._whole = whole
+
+    def describe(self) -> BackendInfo:
+        return self._whole.describe()
+
+    def load(self) -> None:
+        self._whole.load()
+
+    def open_solver(self, width: int) -> ClingoSolver:
+        return ClingoSolver(width)
+
+    def find_all(self, program: CoverProgram, first: Placement) -> None:
+        clingo = self.open_solver(program.solver.width)
+        program.solver.copy_to(clingo)
+        listing = Listing(program, clingo.interrupt)
+        listing.run(lambda _: clingo.enumerate(listing.offer), first)
+
+
+def _optimal_answer_sets(model: CoverModel, scale: CostScale, search: Search, fetch: bool) -> Status:
+    control, read = _ground(model, scale.costs, search)
+    search.report_built()
+    search.work["solver calls"] += 1
+    counting = search.goal is Goal.COUNT or (search.goal is Goal.ALL and not fetch)
+    reader = _Reader(model, search, read)
+    last: list[Placement] = []
+
+    callbacks: dict[str, Any] = {"on_unsat": lambda lower: search.report_bound(scale.restore(lower[0]))}
+    if not counting:
+        callbacks["on_model"] = reader.read
+    elif "on_last" in signature(control.solve).parameters:  # clingo 5.7 lacks it
+        callbacks["on_last"] = lambda answer_set: last.append(read(answer_set))
+    try:
+        outcome = run_watched(lambda: control.solve(**callbacks), control.interrupt, search.check)
+    finally:
+        for placement in last:
+            search.report_cover(placement)
+    if reader.error:
+        raise reader.error
+    if search.goal is Goal.ONE and search.placements:
+        return Status.COMPLETE
+    if outcome.interrupted or not outcome.exhausted:
+        raise LimitReached("clingo stopped early")
+    if outcome.unsatisfiable:
+        return Status.INFEASIBLE
+    summary = control.statistics["summary"]
+    count = int(summary["models"]["optimal"])
+    if counting:
+        search.report_optimum(scale.restore(int(summary["costs"][0])))
+        search.count = count
+    elif count != len(search.placements):
+        raise SolverFailure(f"clingo counted {count:,} optima but gave {len(search.placements):,}")
+    return Status.COMPLETE
+
+
+def _ground(model: CoverModel, costs: list[int], search: Search) -> tuple[Any, Callable[[Any], Placement]]:
+    import clingo
+
+    control = clingo.Control([*ARGUMENTS, "--opt-mode=optN", "--opt-strategy=usc"])
+    with control.backend() as rules:
+        atoms, read = choose_columns(rules, len(costs))
+        for row, demand in zip(model.rows, model.demands, strict=True):
+            search.check()
+            absent = [-atoms[column] for column in row]
+            if demand == 1 or demand > len(row):
+                rules.add_rule([], absent if demand == 1 else [])
+            elif demand:
+                rules.add_weight_rule([], len(row) - demand + 1, [(literal, 1) for literal in absent])
+        for column in model.fixed_in | model.fixed_out:
+            rules.add_rule([], [-atoms[column] if column in model.fixed_in else atoms[column]])
+        rules.add_minimize(0, list(zip(atoms, costs, strict=True)))
+    return control, read
+
+
+class _Reader:
+    """Hears each answer set. Until the optimum is proven they are mere covers, and optima come again."""
+
+    def __init__(self, model: CoverModel, search: Search, columns_of: Callable[[Any], Placement]) -> None:
+        self.error: Exception | None = None
+        self._model, self._search, self._columns_of = model, search, columns_of
+
+    def read(self, answer_set: Any) -> bool:
+        """Whether to go on. It never raises, for it is called from native code."""
+        model, search = self._model, self._search
+        try:
+            placement = self._columns_of(answer_set)
+            if not answer_set.optimality_proven:
+                # The referee checks the optima, but never sees these.
+                if fault := model.violation(placement):
+                    raise SolverFailure(f"clingo returned a placement that {fault}")
+                search.report_cover(placement)
+                return True
+            if search.optimum is None:
+                search.report_optimum(model.scaled_cost(placement))
+            search.report_found(placement)
+        except Exception as error:
+            self.error = error
+        return self.error is None and search.goal is not Goal.ONE

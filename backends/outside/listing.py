@@ -1,0 +1,41 @@
+"""Gathering optima from a solver that enumerates by itself and calls back with each."""
+
+from collections.abc import Callable
+
+from pqm.contract.protocols import Answer, Verdict
+from pqm.contract.watchdog import run_watched
+from pqm.milp.nogood import CoverProgram
+from pqm.milp.program import unproven
+from pqm.model.cover import Placement
+from pqm.support.errors import SolverFailure
+
+
+class Listing:
+    def __init__(self, program: CoverProgram, stop: Callable[[], None]) -> None:
+        self.seen: set[Placement] = set()
+        self._search, self._stop = program.search, stop
+        self._error: Exception | None = None
+
+    def offer(self, placement: Placement) -> None:
+        """Report a solution, for the referee to check. It never raises, for native code calls it."""
+        try:
+            if placement in self.seen:
+                self._search.work["repeats dropped"] += 1
+            elif self._error is None:
+                self._search.report_found(placement)
+                self.seen.add(placement)
+        except Exception as error:
+            self._error = error
+            self._stop()
+
+    def run(self, enumerate_all: Callable[[float | None], Answer], first: Placement) -> None:
+        """Return only if the solver exhausts its search in the seconds left, and meets `first`."""
+        seconds = self._search.seconds_left()
+        self._search.work["solver calls"] += 1
+        answer = run_watched(lambda: enumerate_all(seconds), self._stop, self._search.check)
+        if self._error:
+            raise self._error
+        if answer.verdict is not Verdict.OPTIMAL:
+            raise unproven(answer, seconds)
+        if first not in self.seen:
+            raise SolverFailure("the solver's enumeration lacks the optimum that it found first")

@@ -1,0 +1,62 @@
+"""What one run of one backend came to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import islice
+
+from ..optima.optima_set import OptimaSet
+from ..support.numerals import cost_text, count_text
+from .terms import Goal, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    backend: str
+    goal: Goal
+    status: Status
+    """`complete` means that the goal was proven."""
+    seconds: float
+    """From model in hand to answer, imports left out."""
+    cost: Decimal | None = None
+    """The optimal cost, once it is proven."""
+    count: int | None = None
+    """The number of optima, once it is proven. None under goal `one`."""
+    optima: OptimaSet | None = None
+    """The optima found: all of them only if `count` is known. None if the backend only counts."""
+    best: tuple[str, ...] | None = None
+    """The cheapest cover met, optimal or not."""
+    best_cost: Decimal | None = None
+    bound: Decimal | None = None
+    """No cover costs less."""
+    message: str = ""
+    """The limit that was reached, or what went wrong."""
+    phases: Mapping[str, float] = field(default_factory=dict)
+    """Seconds in `import`, `build`, `first`, `enumerate` and `proof`, for those that were reached."""
+    work: Mapping[str, int] = field(default_factory=dict)
+    """The backend's own tallies, such as solver calls or nodes."""
+    found_at: tuple[float, ...] = field(default=(), repr=False)
+    """When each optimum was found, for backends that find them one by one."""
+
+    def to_dict(self, show: int = 10) -> dict[str, object]:
+        """The fields of `pqm solve --json`, with up to `show` optima."""
+
+        def money(cost: Decimal | None) -> str | None:
+            return None if cost is None else cost_text(cost)
+
+        return {
+            "backend": self.backend,
+            "goal": self.goal.value,
+            "status": self.status.value,
+            "cost": money(self.cost),
+            "count": None if self.count is None else count_text(self.count),
+            "found": count_text(self.optima.count if self.optima else 0),
+            "seconds": self.seconds,
+            "solutions": [list(labels) for labels in islice(self.optima or (), show)],
+            "best": None if self.best is None else list(self.best),
+            "best_cost": money(self.best_cost),
+            "bound": money(self.bound),
+            "message": self.message,
+            "phases": dict(self.phases),
+            "work": dict(self.work),
+        }

@@ -1,0 +1,1 @@
+"""From a network and a planner's requirements to a covering model."""

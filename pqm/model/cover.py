@@ -1,0 +1,185 @@
+"""The covering problem that every backend solves. It knows no power system and no solver."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from functools import cached_property
+
+from ..support.errors import InputError, name_some
+from ..support.numerals import cost_text
+
+Placement = tuple[int, ...]
+"""The chosen columns, as indices in increasing order."""
+
+CostLike = Decimal | int | float | str
+
+MAX_COST_DIGITS = 30
+
+
+def exact_cost(value: CostLike, place: str) -> Decimal:
+    """Read one cost, or refuse it naming `place`. A float means the decimal that it prints as."""
+    try:
+        cost = Decimal(str(value))
+    except (InvalidOperation, ValueError):
+        raise InputError(f"{place}: the cost {value!r:.40} is not a number") from None
+    if not cost.is_finite():
+        raise InputError(f"{place}: the cost {value} is not finite")
+    if cost < 0:
+        raise InputError(f"{place}: the cost {value} is negative")
+    if not cost:
+        return Decimal(0)
+    if abs(cost.adjusted()) >= MAX_COST_DIGITS or _decimals(cost) > MAX_COST_DIGITS:
+        raise InputError(f"{place}: the cost has more than {MAX_COST_DIGITS} digits on one side of the point")
+    return cost
+
+
+def _decimals(cost: Decimal) -> int:
+    return len(cost_text(cost).partition(".")[2])
+
+
+def _scale_costs(costs: Sequence[CostLike], labels: Sequence[str]) -> tuple[tuple[int, ...], int]:
+    exact: dict[CostLike, Decimal] = {}
+    for label, cost in zip(labels, costs, strict=True):
+        if cost not in exact:
+            exact[cost] = exact_cost(cost, f"column {label}")
+    decimals = max(map(_decimals, exact.values()), default=0)
+    scaled = {}
+    for given, value in exact.items():
+        numerator, denominator = value.as_integer_ratio()
+        scaled[given] = numerator * 10**decimals // denominator
+    return tuple(scaled[cost] for cost in costs), decimals
+
+
+@dataclass(frozen=True, repr=False)
+class CoverModel:
+    """Choose columns of least total cost so that each row holds at least its demand of them.
+
+    Make one with `CoverModel.build`. `costs` are whole numbers of 10**-`cost_decimals`.
+    """
+
+    columns: tuple[str, ...]
+    costs: tuple[int, ...]
+    rows: tuple[tuple[int, ...], ...]
+    demands: tuple[int, ...]
+    row_labels: tuple[str, ...]
+    fixed_in: frozenset[int] = frozenset()
+    fixed_out: frozenset[int] = frozenset()
+    cost_decimals: int = 0
+    name: str = "model"
+
+    @classmethod
+    def build(
+        cls,
+        columns: Iterable[str],
+        rows: Iterable[Iterable[int]],
+        *,
+        costs: Sequence[CostLike] | None = None,
+        demands: Sequence[int] | None = None,
+        row_labels: Iterable[str] | None = None,
+        fixed_in: Iterable[int] = (),
+        fixed_out: Iterable[int] = (),
+        name: str = "model",
+    ) -> CoverModel:
+        """Rows and fixed columns hold column indices. Costs and demands default to 1."""
+        labels = tuple(map(str, columns))
+        members = tuple(tuple(sorted(set(map(int, row)))) for row in rows)
+        if costs is not None and len(costs) != len(labels):
+            raise InputError(f"{name}: {len(costs)} costs for {len(labels)} columns")
+        scaled, decimals = ((1,) * len(labels), 0) if costs is None else _scale_costs(costs, labels)
+        return cls(
+            columns=labels,
+            costs=scaled,
+            rows=members,
+            demands=(1,) * len(members) if demands is None else tuple(demands),
+            row_labels=tuple(map(str, range(1, len(members) + 1) if row_labels is None else row_labels)),
+            fixed_in=frozenset(fixed_in),
+            fixed_out=frozenset(fixed_out),
+            cost_decimals=decimals,
+            name=name,
+        )
+
+    def __post_init__(self) -> None:
+        if fault := self._fault():
+            raise InputError(f"{self.name}: {fault}")
+
+    def _fault(self) -> str | None:
+        width = len(self.columns)
+        if len(set(self.columns)) != width:
+            repeated = (label for label, times in Counter(self.columns).items() if times > 1)
+            return f"column labels repeat: {name_some(repeated)}"
+        if len(self.costs) != width or any(type(cost) is not int or cost < 0 for cost in self.costs):
+            return "each column needs a cost that is a whole number, zero or more"
+        if not len(self.rows) == len(self.demands) == len(self.row_labels):
+            return "each row needs one demand and one label"
+        for label, row, demand in zip(self.row_labels, self.rows, self.demands, strict=True):
+            if row and not 0 <= row[0] <= row[-1] < width:
+                return f"row {label} names a column outside 0 to {width - 1}"
+            if tuple(sorted(set(row))) != row:
+                return f"row {label} must list its columns once each, in increasing order"
+            if type(demand) is not int or demand < 0:
+                return f"row {label} needs a demand that is a whole number, zero or more"
+        if any(not 0 <= column < width for column in self.fixed_in | self.fixed_out):
+            return f"a fixed column lies outside 0 to {width - 1}"
+        if both := self.fixed_in & self.fixed_out:
+            return f"fixed both in and out: {name_some(self.labels(sorted(both)))}"
+        return None
+
+    def __repr__(self) -> str:
+        return f"<CoverModel {self.name}: {len(self.rows):,} rows, {len(self.columns):,} columns>"
+
+    @cached_property
+    def column_rows(self) -> tuple[tuple[int, ...], ...]:
+        """For each column, the rows that hold it."""
+        holders: list[list[int]] = [[] for _ in self.columns]
+        for index, row in enumerate(self.rows):
+            for column in row:
+                holders[column].append(index)
+        return tuple(map(tuple, holders))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything that decides the optima. Stored files hold it: never change it."""
+        fixed = sorted(self.fixed_in), sorted(self.fixed_out)
+        content = self.columns, self.costs, self.cost_decimals, self.rows, self.demands, *fixed
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    def labels(self, placement: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.columns[column] for column in placement)
+
+    def scaled_cost(self, placement: Iterable[int]) -> int:
+        return sum(self.costs[column] for column in placement)
+
+    def unscale(self, scaled_cost: int) -> Decimal:
+        """A sum of `costs` in the user's own unit."""
+        return Decimal(cost_text(Decimal(f"{scaled_cost}e-{self.cost_decimals}")))
+
+    def violation(self, placement: Sequence[int]) -> str | None:
+        """Why `placement` is not a cover, judged in integers; None if it is one."""
+        chosen = set(placement)
+        if len(chosen) != len(placement):
+            return "names a column twice"
+        if chosen and not 0 <= min(chosen) <= max(chosen) < len(self.columns):
+            return "names a column that the model does not have"
+        if absent := self.fixed_in - chosen:
+            return f"lacks {self.columns[min(absent)]}, which is required"
+        if banned := self.fixed_out & chosen:
+            return f"uses {self.columns[min(banned)]}, which is forbidden"
+        for label, row, demand in zip(self.row_labels, self.rows, self.demands, strict=True):
+            if (held := len(chosen.intersection(row))) < demand:
+                shortfall = "uncovered" if demand == 1 else f"with {held} of the {demand} that it needs"
+                return f"leaves row {label} {shortfall}"
+        return None
+
+    def unmeetable_rows(self) -> list[int]:
+        """Rows that fall short even with every allowed column: the only way to be infeasible."""
+        barred = self.fixed_out
+        return [
+            index
+            for index, (row, demand) in enumerate(zip(self.rows, self.demands, strict=True))
+            if len(row) - (len(barred.intersection(row)) if barred else 0) < demand
+        ]

@@ -1,0 +1,1 @@
+"""What every reader shares: decoding, labels, size limits and assembling a network."""

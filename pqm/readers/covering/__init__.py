@@ -1,0 +1,1 @@
+"""Plain covering problems, which have no network."""

@@ -1,0 +1,1 @@
+"""Networks held by other Python libraries, as objects or in their own files."""

@@ -1,0 +1,42 @@
+"""NetworkX graphs: a node is a bus and an edge is a circuit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...model.network import Network
+from ..common.assembly import Assembly, fault
+from ..common.labels import tidy
+
+# pandapower's create_nxgraph makes edges of these, though none of them is a line.
+_NOT_LINES = ("switch", "trafo3w", "dcline", "tcsc", "line_dc", "vsc")
+
+
+def read_networkx(graph: Any) -> Network:
+    name = tidy(str(graph.name)) or "graph"
+    assembly = Assembly(name)
+    labels = {}
+    for node, attributes in graph.nodes(data=True):
+        labels[node] = str(int(node) if isinstance(node, float) and node.is_integer() else node)
+        place, given = f"node {node!r:.40}", attributes.get("name")
+        bus_name = tidy(given) if isinstance(given, str) else ""
+        assembly.bus(labels[node], place, name=bus_name, live=_in_service(attributes, name, place))
+    edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+    for one, other, *key, attributes in edges:
+        place = f"edge {labels[one]:.40} to {labels[other]:.40}"
+        if graph.is_directed() and one != other and graph.has_edge(other, one):
+            raise fault(
+                name, place, "edges in both directions may be one circuit or two; pass an undirected graph"
+            )
+        if key and isinstance(key[0], tuple) and key[0][:1] and key[0][0] in _NOT_LINES:
+            raise fault(
+                name, place, f"a pandapower {key[0][0]} is not a line; pass the pandapower network itself"
+            )
+        assembly.branch(labels[one], labels[other], place, closed=_in_service(attributes, name, place))
+    return assembly.network()
+
+
+def _in_service(attributes: Mapping[str, object], name: str, place: str) -> bool:
+    value = attributes.get("in_service", True)
+    if value not in (True, False):
+        raise fault(name, place, f"in_service should be True or False, not {value!r:.40}")
+    return bool(value)

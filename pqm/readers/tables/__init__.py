@@ -1,0 +1,1 @@
+"""Tables of lines and of costs, as delimited text or workbooks."""

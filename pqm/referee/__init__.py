@@ -1,0 +1,1 @@
+"""Judging results in integers, against the model and against one another."""

@@ -1,0 +1,178 @@
+"""What the model alone proves wrong with one result, judged in integers."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from ..contract.result import Result
+from ..contract.terms import Goal, Status
+from ..model.cover import CoverModel, Placement
+from ..optima.audit import invalid_member, overlapping_column
+from ..optima.bulk import placement_matrix
+from ..optima.diagram import Diagram, factorise, lightest_member, used_columns, weight_range
+from ..optima.optima_set import OptimaSet
+from ..support.errors import name_some
+from ..support.numerals import cost_text, count_for_people
+from .factors import repeated_member
+
+_CELLS_PER_BATCH = 20_000_000
+_FEW = 20  # placements that are quicker to check one by one
+
+
+@dataclass(frozen=True)
+class Fault:
+    backend: str | None
+    """None where two claims conflict and nothing shows which is false."""
+    reason: str
+    witness: tuple[str, ...] | None = None
+    """The placement that shows it, as labels."""
+
+    def __str__(self) -> str:
+        shown = "" if self.witness is None else f": {{{name_some(self.witness, 40)}}}"
+        return f"{self.backend} {self.reason}{shown}" if self.backend else self.reason + shown
+
+    def to_dict(self) -> dict[str, object]:
+        witness = None if self.witness is None else list(self.witness)
+        return {"backend": self.backend, "reason": self.reason, "witness": witness}
+
+
+Finding = tuple[str, Iterable[int] | None]
+"""A reason, and the columns of its witness."""
+
+
+def own_fault(model: CoverModel, result: Result) -> Fault | None:
+    """None proves that every member is a cover at the cost claimed, and that the claims fit together."""
+    finding = _false_status(model, result)
+    if not finding and result.optima:
+        finding = _false_member(model, result.optima) or _false_cost(model, result.optima, result.cost)
+    if not (finding := finding or _false_count(result)):
+        return false_bound(result, result.best, result.best_cost, "its own")
+    reason, columns = finding
+    return Fault(result.backend, reason, None if columns is None else model.labels(columns))
+
+
+def false_bound(
+    result: Result, cover: tuple[str, ...] | None, cost: Decimal | None, whose: str
+) -> Fault | None:
+    """The claim that a valid `cover` of this `cost` refutes, if any."""
+    listed = result.best_cost if result.optima else None
+    claims = {
+        "claims the optimal cost": result.cost,
+        "lists optima of cost": listed,
+        "claims the bound": result.bound,
+    }
+    for claim, value in claims.items():
+        if value is not None and cost is not None and value > cost:
+            reason = f"{claim} {cost_text(value)}, but {whose} cover costs {cost_text(cost)}"
+            return Fault(result.backend, reason, cover)
+    return None
+
+
+def _false_status(model: CoverModel, result: Result) -> Finding | None:
+    if unmeetable := model.unmeetable_rows():
+        if result.status is Status.COMPLETE or result.cost is not None:
+            return f"claims an optimum, but nothing covers row {model.row_labels[unmeetable[0]]}", None
+    elif result.status is Status.INFEASIBLE:
+        allowed = (column for column in range(len(model.columns)) if column not in model.fixed_out)
+        return "claims that no cover exists, but this is one", allowed
+    elif result.status is Status.COMPLETE and not (result.optima or result.count):
+        return "claims to be complete, but gives no optimum", None
+    elif result.status is Status.COMPLETE and result.cost is None:
+        return "claims to be complete, but gives no cost", None
+    return None
+
+
+def _false_count(result: Result) -> Finding | None:
+    if result.count is None:
+        return None
+    held = result.optima.count if result.optima else 0
+    if result.count < held or (result.goal is Goal.ALL and 0 < held < result.count):
+        return f"counts {count_for_people(result.count)} optima, but gives {count_for_people(held)}", None
+    return None
+
+
+def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
+    used = used_columns(optima.diagram)
+    if optima.columns != model.columns or not used <= set(range(len(model.columns))):
+        return "names a column that the model does not have", None
+    if optima.is_list:
+        listed = list(optima.placements())
+        invalid = _first_invalid(model, listed)
+        twice = Counter(listed).most_common(1)[0][0] if len(set(listed)) < len(listed) else None
+    elif not all(optima.diagram):
+        return "gives a structure with an empty choice", None
+    elif (column := overlapping_column(optima.diagram)) is not None:
+        return f"gives a structure in which a placement takes {model.columns[column]} twice", None
+    else:
+        common, factors = factorise(optima.diagram)
+        rest = _doubtful_rows(model, common, factors)
+        invalid = (
+            invalid_member(optima.diagram, rest) if rest.rows or rest.fixed_in | rest.fixed_out else None
+        )
+        twice = repeated_member(common, factors)[0]
+    if invalid is not None:
+        return f"gives a placement that {model.violation(invalid)}", invalid
+    return None if twice is None else ("gives an optimum twice", twice)
+
+
+def _doubtful_rows(model: CoverModel, common: Sequence[int], factors: Sequence[Diagram]) -> CoverModel:
+    """`model` without the rows of demand 1 that every member covers. Bits settle those much faster."""
+    covered = {row for column in common for row in model.column_rows[column]}
+    for factor in factors:
+        columns = used_columns(factor)
+        rows = list({row for column in columns for row in model.column_rows[column]} - covered)
+        bit = {row: 1 << position for position, row in enumerate(rows)}
+        reach = {column: sum([bit.get(row, 0) for row in model.column_rows[column]]) for column in columns}
+        assured: list[int] = []
+        for node in factor:
+            always = -1
+            for own, children in node:
+                always &= reduce(or_, [*map(reach.__getitem__, own), *map(assured.__getitem__, children)], 0)
+            assured.append(always)
+        covered.update(row for row in rows if assured[-1] & bit[row])
+    kept = [row for row, demand in enumerate(model.demands) if demand > (row in covered)]
+    return replace(
+        model,
+        rows=tuple(model.rows[row] for row in kept),
+        demands=tuple(model.demands[row] for row in kept),
+        row_labels=tuple(model.row_labels[row] for row in kept),
+    )
+
+
+def _first_invalid(model: CoverModel, placements: Sequence[Placement]) -> Placement | None:
+    if len(placements) <= _FEW:
+        return next((placement for placement in placements if model.violation(placement)), None)
+    size = max(1, _CELLS_PER_BATCH // max(1, len(model.columns)))
+    for start in range(0, len(placements), size):
+        batch = placements[start : start + size]
+        chosen = np.ascontiguousarray(placement_matrix(batch, len(model.columns)).T)
+        invalid = chosen.sum(axis=0) != [len(placement) for placement in batch]
+        invalid |= chosen[list(model.fixed_out)].any(axis=0) | ~chosen[list(model.fixed_in)].all(axis=0)
+        for row, demand in zip(model.rows, model.demands, strict=True):
+            invalid |= chosen[list(row)].sum(axis=0, dtype=np.int32) < demand
+        if invalid.any():
+            return batch[int(invalid.argmax())]
+    return None
+
+
+def _false_cost(model: CoverModel, optima: OptimaSet, claimed: Decimal | None) -> Finding | None:
+    least, most = map(model.unscale, weight_range(optima.diagram, model.costs))
+    optimal = least if claimed is None else claimed
+    if most > optimal:
+        dearest = lightest_member(optima.diagram, [-cost for cost in model.costs])
+        return (
+            f"gives a placement of cost {cost_text(most)} as an optimum of cost {cost_text(optimal)}",
+            dearest,
+        )
+    if least < optimal:
+        cheapest = lightest_member(optima.diagram, model.costs)
+        return (
+            f"claims the optimal cost {cost_text(optimal)}, but gives a cover of {cost_text(least)}",
+            cheapest,
+        )
+    return None

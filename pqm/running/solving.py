@@ -1,0 +1,166 @@
+"""Running one backend in this process."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..contract.registry import find_backend, load_backend
+from ..contract.result import Result
+from ..contract.search import Listener, Search
+from ..contract.settings import Settings
+from ..contract.terms import Cuts, Goal, Status
+from ..model.cover import CoverModel
+from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
+from ..referee.faults import own_fault
+from ..support.errors import InputError, SolverFailure
+from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
+from ..support.limits import Limits
+
+DEFAULT_BACKEND = "bnb"
+
+
+def solve(
+    model: CoverModel,
+    backend: str = DEFAULT_BACKEND,
+    *,
+    goal: Goal | str = Goal.ALL,
+    time_limit: float | None = None,
+    max_solutions: int | None = None,
+    memory_limit: float | None = None,
+    cuts: Cuts | str = Cuts.SPLIT,
+    options: Mapping[str, str] | None = None,
+) -> Result:
+    """Find all the optima of `model`, their count, or one of them.
+
+    `time_limit` is in seconds and `memory_limit` in megabytes. They hold for the referee too.
+    A limit or Ctrl-C gives status `limit`.
+    """
+    settings = Settings(
+        goal=goal,  # type: ignore[arg-type]  # Settings converts text
+        time_limit=time_limit,
+        max_solutions=max_solutions,
+        memory_limit=memory_limit,
+        cuts=cuts,  # type: ignore[arg-type]
+        options=dict(options or {}),
+    )
+    return run_refereed(model, backend, settings)[0]
+
+
+def run_refereed(
+    model: CoverModel, name: str, settings: Settings, listener: Listener | None = None
+) -> tuple[Result, Limits]:
+    """The checked result, and the limits, whose clock runs on for what the caller does with it."""
+    started = time.perf_counter()
+    with ctrl_c_kept():
+        claim = run_backend(model, name, settings, listener, policed=True)
+        limits = Limits(settings.time_limit, settings.memory_limit, started + claim.phases["import"])
+        try:
+            return limits.run(lambda: refereed(model, claim)), limits
+        except STOPS as stop:
+            unchecked = f"{stop_reason(stop)} before the referee had checked the answer"
+            return replace(cut_short(claim, unchecked), count=None), limits
+
+
+def cut_short(result: Result, message: str) -> Result:
+    """`result`, after a step that follows the search was stopped. An error stays one."""
+    return result if result.status is Status.ERROR else replace(result, status=Status.LIMIT, message=message)
+
+
+def refereed(model: CoverModel, result: Result) -> Result:
+    """Turn a result that the model itself refutes into an error."""
+    if fault := own_fault(model, result):
+        return replace(result, status=Status.ERROR, cost=None, count=None, optima=None, message=str(fault))
+    return result
+
+
+@ctrl_c_kept()
+def run_backend(
+    model: CoverModel,
+    name: str,
+    settings: Settings,
+    listener: Listener | None = None,
+    *,
+    policed: bool = False,
+) -> Result:
+    """What the backend claims, unchecked. Raises `BackendUnavailable` if it is missing or does not apply.
+
+    If `policed`, a backend that overlooks a limit is stopped as if by Ctrl-C.
+    """
+    started = time.perf_counter()
+    backend = find_backend(name)
+    load_backend(name, backend)
+    import_seconds = time.perf_counter() - started
+    accepted = backend.describe().options
+    if unknown := sorted(set(settings.options) - set(accepted)):
+        raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
+
+    search = Search(model, settings, listener)
+    limits = Limits(settings.time_limit, settings.memory_limit)
+
+    def answer() -> Status:
+        status = Status(backend.solve(model, search))
+        if settings.goal is Goal.ALL and search.optima and search.optima.count <= EXPANSION_LIMIT:
+            search.optima.expand(limits.bytes_left())
+        return status
+
+    message = ""
+    try:
+        with ctrl_c_kept():
+            status = limits.back_up(answer) if policed else answer()
+    except InputError:
+        raise
+    except STOPS as stop:
+        status, message = Status.LIMIT, stop_reason(stop)
+    except SolverFailure as failure:
+        status, message = Status.ERROR, str(failure)
+    except Exception as error:  # whatever a solver throws, its run is an error and never complete
+        status, message = Status.ERROR, f"{type(error).__name__}: {error}"
+    result = summarise(model, name, search, status, message, search.elapsed())
+    return replace(result, phases={"import": import_seconds, **result.phases})
+
+
+def summarise(
+    model: CoverModel, name: str, search: Search, status: Status, message: str, seconds: float
+) -> Result:
+    optima = search.optima
+    if optima is None and search.placements:
+        optima = OptimaSet.from_placements(model.columns, search.placements)
+    count = None
+    if search.goal is not Goal.ONE and status is Status.INFEASIBLE:
+        count = 0
+    elif search.goal is not Goal.ONE and status is Status.COMPLETE:
+        count = search.count if search.count is not None else optima.count if optima else 0
+    best = optima.placement(0) if optima else search.best
+    if best is not None and model.violation(best):
+        best = None
+    return Result(
+        backend=name,
+        goal=search.goal,
+        status=status,
+        seconds=seconds,
+        cost=None if search.optimum is None else model.unscale(search.optimum),
+        count=count,
+        optima=optima,
+        best=None if best is None else model.labels(best),
+        best_cost=None if best is None else model.unscale(model.scaled_cost(best)),
+        bound=None if search.bound is None else model.unscale(search.bound),
+        message=" ".join(message.split()),
+        phases=_phases(search, status, seconds),
+        work=dict(search.work),
+        found_at=tuple(search.found_at),
+    )
+
+
+def _phases(search: Search, status: Status, seconds: float) -> dict[str, float]:
+    proven = status in (Status.COMPLETE, Status.INFEASIBLE)
+    ends = {
+        "build": search.built_at,
+        "first": search.found_at[0] if search.found_at else search.optimum_at,
+        "enumerate": search.found_at[-1] if search.found_at else seconds if proven else None,
+        "proof": seconds if proven else None,
+    }
+    phases, start = {}, 0.0
+    for phase, end in ends.items():
+        if end is not None:
+            phases[phase], start = max(end - start, 0.0), max(end, start)
+    return phases
