@@ -26,6 +26,7 @@ def test_highs_reads_the_model_back(tmp_path_factory, suffix, model):
     export_model(model, path)
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)  # the scheduler that this starts outlives the test
     assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
     solver.run()
     if not (optima := optima_by_definition(model)):
