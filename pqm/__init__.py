@@ -15,7 +15,7 @@ from .milp.program import RecordedProgram
 from .model.cover import CoverModel
 from .model.network import Network
 from .optima.optima_set import OptimaSet
-from .planning.analysis import Plan, plan
+from .planning.plans import Plan, plan
 from .readers.loading import load
 from .running.comparison import Comparison, compare
 from .running.solving import solve

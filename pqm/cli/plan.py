@@ -10,8 +10,8 @@ import typer
 
 from ..contract.registry import find_backend
 from ..contract.terms import Goal, Status
-from ..planning import analysis
-from ..planning.analysis import DEFAULT_TOP, Plan
+from ..planning import plans
+from ..planning.plans import DEFAULT_TOP, Plan
 from ..planning.tables import check_table_path
 from ..running.solving import DEFAULT_BACKEND, cut_short
 from ..support.errors import InputError
@@ -61,7 +61,7 @@ def plan(
 
     def make_and_show() -> str | None:
         nonlocal doing, refusal
-        made = analysis.plan(source, result, top=top, choose=choose)
+        made = plans.plan(source, result, top=top, choose=choose)
         # The files come first, so that a slow reader of the output cannot use up their time.
         for path, write in ((output, made.write_tables), (plot, made.plot)):
             if path:

@@ -4,22 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..contract.result import Result
-from ..contract.settings import Settings
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..support.errors import InputError
-from ..support.files import StrPath
-from ..support.limits import Limits
 from .ranking import count_heaviest, heaviest_members
 from .tallies import column_shares, size_histogram
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-DEFAULT_TOP = 5
 
 Labels = tuple[str, ...]
 
@@ -31,7 +23,7 @@ class Ranked(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class Analysis:
     network: Network | CoverModel
     cost: Decimal
     count: int
@@ -55,43 +47,8 @@ class Plan:
     def never(self) -> Labels:
         return tuple(bus for bus, share in self.shares.items() if not share)
 
-    def to_frames(self) -> dict[str, "pd.DataFrame"]:
-        """The tables `buses`, `top`, `monitor_counts`, `observers` and `failures`."""
-        from .tables import as_frames
 
-        return as_frames(self)
-
-    def write_tables(self, path: StrPath) -> None:
-        """One .xlsx workbook, or for NAME.csv the buses there and each other table in NAME-TABLE.csv."""
-        from .tables import write_tables
-
-        write_tables(self, path)
-
-    def plot(self, path: StrPath) -> None:
-        """Draw the network and the chosen placement, as .png or .svg."""
-        from .picture import draw
-
-        draw(self, path)
-
-
-def plan(
-    network: Network | CoverModel,
-    result: Result,
-    *,
-    top: int = DEFAULT_TOP,
-    choose: int = 1,
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-) -> Plan:
-    """Analyse a complete result for `network`, and detail the optimum ranked `choose` by redundancy.
-
-    Past `time_limit` seconds or `memory_limit` megabytes it raises `LimitReached`.
-    """
-    asked = Settings(time_limit=time_limit, memory_limit=memory_limit)
-    return Limits(asked.time_limit, asked.memory_limit).run(lambda: _analyse(network, result, top, choose))
-
-
-def _analyse(network: Network | CoverModel, result: Result, top: int, choose: int) -> Plan:
+def analyse(network: Network | CoverModel, result: Result, top: int, choose: int) -> Analysis:
     labels, watched, sites = _observability(network)
     optima = result.optima
     if not optima or result.cost is None or result.count != optima.count:
@@ -120,7 +77,7 @@ def _analyse(network: Network | CoverModel, result: Result, top: int, choose: in
         if len(monitors) == 1:
             dark[monitors[0]].append(bus)
     shares, none = column_shares(optima.diagram), Fraction(0)
-    return Plan(
+    return Analysis(
         network=network,
         cost=result.cost,
         count=optima.count,

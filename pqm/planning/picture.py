@@ -17,7 +17,7 @@ from ..model.network import Network
 from ..support.errors import InputError
 from ..support.files import StrPath, atomic_path, printable
 from ..support.numerals import cost_text, count_for_people
-from .analysis import Plan
+from .analysis import Analysis
 from .layout import bus_positions
 from .tables import role
 
@@ -44,7 +44,7 @@ def check_picture_path(path: StrPath) -> None:
         raise InputError(f"{path}: a picture is written as {' or '.join(_SUFFIXES)}")
 
 
-def draw(plan: Plan, path: StrPath) -> None:
+def draw(plan: Analysis, path: StrPath) -> None:
     check_picture_path(path)
     network = plan.network
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
@@ -62,7 +62,7 @@ def draw(plan: Plan, path: StrPath) -> None:
             figure.savefig(scratch, dpi=130, metadata={"Date": None})
 
 
-def _network_figure(plan: Plan, network: Network) -> Figure:
+def _network_figure(plan: Analysis, network: Network) -> Figure:
     inside = max(map(len, network.buses)) <= _LONGEST_INNER_LABEL
     points = bus_positions(network, clearance=0.62 if inside else 0.9)
     margin = 0.5 if inside else 0.7
@@ -104,7 +104,7 @@ def _network_figure(plan: Plan, network: Network) -> Figure:
     return figure
 
 
-def _summary(plan: Plan) -> Figure:
+def _summary(plan: Analysis) -> Figure:
     """For networks too large to draw, and for plain covering problems."""
     sites, watched = ("Buses", "Buses") if isinstance(plan.network, Network) else ("Columns", "Rows")
     figure = Figure(figsize=(12, 4.4), layout="constrained")

@@ -10,7 +10,7 @@ from ..model.network import Network
 from ..support.errors import InputError
 from ..support.files import StrPath, atomic_path, guard_cell, printable
 from ..support.numerals import count_text
-from .analysis import Plan
+from .analysis import Analysis
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,7 @@ class Table(NamedTuple):
     rows: Sequence[tuple[Cell, ...]]
 
 
-def plan_tables(plan: Plan) -> dict[str, Table]:
+def plan_tables(plan: Analysis) -> dict[str, Table]:
     """One bus to a cell, so that no list can outgrow it."""
     names = plan.network.bus_names if isinstance(plan.network, Network) else {}
     chosen = set(plan.chosen)
@@ -60,12 +60,12 @@ def plan_tables(plan: Plan) -> dict[str, Table]:
     }
 
 
-def role(plan: Plan, bus: str) -> str:
+def role(plan: Analysis, bus: str) -> str:
     share = plan.shares[bus]
     return "always" if share == 1 else "sometimes" if share else "never"
 
 
-def as_frames(plan: Plan) -> dict[str, "pd.DataFrame"]:
+def as_frames(plan: Analysis) -> dict[str, "pd.DataFrame"]:
     import pandas as pd
 
     # Counts can be too large for any NumPy type.
@@ -80,7 +80,7 @@ def check_table_path(path: StrPath) -> None:
         raise InputError(f"{path}: tables are written as {' or '.join(SUFFIXES)}")
 
 
-def write_tables(plan: Plan, path: StrPath) -> None:
+def write_tables(plan: Analysis, path: StrPath) -> None:
     check_table_path(path)
     write = _write_csv if Path(path).suffix.lower() == ".csv" else _write_workbook
     write(plan_tables(plan), Path(path))
