@@ -12,6 +12,7 @@ from ..model.cover import CoverModel
 from ..referee.ruling import judge
 from ..running.isolation import Run, run_isolated
 from ..support.errors import BackendUnavailable, InputError
+from ..support.interrupts import ctrl_c_kept
 from .machine import describe_machine
 from .networks import shuffled
 from .records import Record, to_evidence, to_record, to_result
@@ -23,6 +24,7 @@ Finished = Generator[tuple[Job, Run, str], None, None]
 """Each job as it ends, with its run and the machine that made it."""
 
 
+@ctrl_c_kept()
 def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callable[[str], None]) -> None:
     """Make the runs that `store` lacks. After Ctrl-C, those that finished are judged."""
     _check_options(suite)

@@ -12,18 +12,12 @@ from ..model.cover import CoverModel
 from ..model.generators import FAMILIES, generate
 from ..readers.loading import load
 from ..support.errors import InputError
-from .toml_table import COUNT, FLAG, LABEL, TEXT, WHOLE, check_table, list_of, one_of, require_keys
+from ..support.options import Option, Takes, declared_options
+from .toml_table import COUNT, TEXT, WHOLE, check_table, kinds_of, one_of, require_keys
 
-MODEL_KEYS = {
-    "costs": TEXT,
-    "redundancy": COUNT,
-    "line_outage": FLAG,
-    "require": list_of(LABEL),
-    "forbid": list_of(LABEL),
-    "existing": list_of(LABEL),
-}
-_READER_KEYS = {"format": TEXT, "from_column": LABEL, "to_column": LABEL, "status_column": LABEL}
-_READ_KEYS = {"source": TEXT, "name": TEXT, **_READER_KEYS, **MODEL_KEYS}
+_MODEL, _READER = declared_options(build_model), declared_options(load)
+MODEL_KEYS = kinds_of(_MODEL)
+_READ_KEYS = {"source": TEXT, "name": TEXT, **kinds_of(_READER), **MODEL_KEYS}
 _GENERATED_KEYS = {"generate": one_of(FAMILIES), "size": COUNT, "seed": WHOLE, "name": TEXT, **MODEL_KEYS}
 _NOT_A_FILE = re.compile(r"ieee\d+|matpower:.*", re.IGNORECASE)
 
@@ -38,19 +32,21 @@ class NetworkEntry:
     def build(self, folder: Path) -> CoverModel:
         """Files are found from `folder`, the suite's own."""
         keys = self.keys
-        options = {key: keys[key] for key in MODEL_KEYS if key in keys}
         if "generate" in keys:
-            costs = options.pop("costs", "unit")
-            model = build_model(
-                generate(keys["generate"], keys["size"], keys["seed"], costs=costs), **options
-            )
+            drawn = generate(keys["generate"], keys["size"], keys["seed"], costs=keys.get("costs", "unit"))
+            model = build_model(drawn, **_given(_MODEL, {**keys, "costs": None}, folder))
         else:
-            if options.get("costs", "unit") not in ("unit", "degree"):
-                options["costs"] = folder / options["costs"]
             source = keys["source"] if _NOT_A_FILE.fullmatch(keys["source"]) else str(folder / keys["source"])
-            network = load(source, **{key: keys[key] for key in _READER_KEYS if key in keys})
-            model = build_model(network, **options)
+            model = build_model(load(source, **_given(_READER, keys, folder)), **_given(_MODEL, keys, folder))
         return replace(model, name=self.name)
+
+
+def _given(options: Mapping[str, Option], keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    return {
+        name: folder / value if option.takes is Takes.FILE and value not in option.words else value
+        for name, option in options.items()
+        if (value := keys.get(name)) is not None
+    }
 
 
 def parse_network(entry: str | dict[str, Any], defaults: Mapping[str, Any], place: str) -> NetworkEntry:
@@ -77,10 +73,11 @@ def _file_name(path: str) -> str:
 
 
 def _describe(key: str, value: Any) -> str:
-    if key == "costs":
-        return f"{_file_name(value)} costs"
-    if key == "line_outage":
-        return "line outage"
+    """It is part of a network's name, which stored results hold: never change it for a released option."""
+    if _MODEL[key].takes is Takes.FILE:
+        return f"{_file_name(value)} {key}"
+    if _MODEL[key].takes is Takes.FLAG:
+        return key.replace("_", " ")
     return f"{key} {' '.join(map(str, value)) if isinstance(value, list) else value}"
 
 

@@ -10,19 +10,20 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from ..contract.settings import Settings
+from ..contract.settings import SETTINGS, Settings
 from ..contract.terms import Cuts, Goal
 from ..running.isolation import check_backend_names
 from ..support.errors import InputError
+from ..support.options import Takes
 from .networks import MODEL_KEYS, NetworkEntry, parse_network
 from .toml_table import (
-    AMOUNT,
     COUNT,
     ENTRY,
     TABLE,
     TEXT,
     WHOLE,
     check_table,
+    kinds_of,
     list_of,
     one_of,
     read_toml,
@@ -33,18 +34,23 @@ VERSION = 1
 MOST_RUNS = 1_000_000
 
 _BUILT_IN = Path(__file__).with_name("suites")
+_PER_BACKEND = {name: SETTINGS[name] for name in ("cuts", "options")}
+# `goals` stands for `goal`. A run cut off at some number of optima would measure nothing.
+_SHARED_SETTINGS = {
+    name: option for name, option in SETTINGS.items() if name not in ("goal", "max_solutions", *_PER_BACKEND)
+}
+_FIRST_SETTINGS = ("goal", "time_limit", "max_solutions", "memory_limit", "cuts", "options")
 _SHARED_KEYS = {
     "networks": list_of(ENTRY),
     "backends": list_of(ENTRY),
     "goals": list_of(one_of(Goal)),
     "seeds": list_of(WHOLE),
     "repeats": COUNT,
-    "time_limit": AMOUNT,
-    "memory_limit": AMOUNT,
+    **kinds_of(_SHARED_SETTINGS),
     **MODEL_KEYS,
 }
 _DEFAULTS = {"goals": ["all"], "seeds": [1, 2, 3], "repeats": 1, "time_limit": 60}
-_BACKEND_KEYS = {"backend": TEXT, "name": TEXT, "cuts": one_of(Cuts), "options": TABLE}
+_BACKEND_KEYS = {"backend": TEXT, "name": TEXT, **kinds_of(_PER_BACKEND)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +76,15 @@ class Job:
         """The runs of a heat get the same shuffle, and are compared with one another."""
         return self.network, self.seed, self.repeat
 
+    def identity(self) -> dict[str, Any]:
+        """Stored digests rest on this, so a setting newer than 0.1.0 counts only where a suite changes it."""
+        settings = {
+            name: value
+            for name, value in asdict(self.settings).items()
+            if name in _FIRST_SETTINGS or value != getattr(type(self.settings)(), name)
+        }
+        return {**asdict(self), "settings": settings}
+
 
 @dataclass(frozen=True)
 class Suite:
@@ -82,7 +97,7 @@ class Suite:
     @property
     def digest(self) -> str:
         """Changes with the runs asked for, and not with comments or layout."""
-        jobs = sorted(json.dumps(asdict(job), sort_keys=True) for job in self.jobs)
+        jobs = sorted(json.dumps(job.identity(), sort_keys=True) for job in self.jobs)
         return hashlib.sha256("".join(jobs).encode()).hexdigest()
 
     def as_begun(self, campaign: Mapping[str, Any]) -> "Suite":
@@ -138,16 +153,15 @@ def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job
     size = len(networks) * len(keys["backends"]) * len(keys["goals"]) * len(keys["seeds"]) * keys["repeats"]
     if size > MOST_RUNS:
         raise InputError(f"{place}: it asks for {size:,} runs; the most is {MOST_RUNS:,}")
+    shared: dict[str, Any] = {
+        name: float(keys[name]) if option.takes is Takes.AMOUNT else keys[name]
+        for name, option in _SHARED_SETTINGS.items()
+        if name in keys
+    }
     for number, entry in enumerate(keys["backends"], 1):
         name, backend, cuts, options = _parse_backend(entry, f"{place}: backend {number}")
         for goal in keys["goals"]:
-            settings = Settings(
-                goal=goal,
-                time_limit=float(keys["time_limit"]),
-                memory_limit=float(keys["memory_limit"]) if "memory_limit" in keys else None,
-                cuts=cuts,
-                options=options,
-            )
+            settings = Settings(goal=goal, cuts=cuts, options=options, **shared)
             for network, seed, repeat in product(networks, keys["seeds"], range(1, keys["repeats"] + 1)):
                 yield Job(
                     group=keys["title"],

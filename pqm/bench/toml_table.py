@@ -5,11 +5,12 @@ import difflib
 import math
 import re
 import tomllib
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..support.errors import InputError
+from ..support.options import Option, Takes
 
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 
@@ -43,6 +44,28 @@ AMOUNT = Kind("a number above zero", lambda value: type(value) in (int, float) a
 TABLE = Kind("a table", lambda value: isinstance(value, dict))
 LABEL = Kind("a name or a number", lambda value: TEXT.accepts(value) or WHOLE.accepts(value))
 ENTRY = Kind("a name or a table", lambda value: TEXT.accepts(value) or TABLE.accepts(value))
+
+_BY_TAKES = {
+    Takes.FLAG: FLAG,
+    Takes.TEXT: TEXT,
+    Takes.WHOLE: WHOLE,
+    Takes.COUNT: COUNT,
+    Takes.AMOUNT: AMOUNT,
+    Takes.FILE: TEXT,
+    Takes.BUSES: list_of(LABEL),
+    Takes.COLUMN: LABEL,
+    Takes.PAIRS: TABLE,
+}
+
+
+def kinds_of(options: Mapping[str, Option]) -> dict[str, Kind]:
+    return {name: _kind_of(option) for name, option in options.items()}
+
+
+def _kind_of(option: Option) -> Kind:
+    kind = _BY_TAKES[option.takes] if isinstance(option.takes, Takes) else one_of(option.takes)
+    words = [word for word in option.words if not kind.accepts(word)]
+    return Kind(" or ".join((*words, kind.description)), lambda value: value in words or kind.accepts(value))
 
 
 def read_toml(path: Path) -> dict[str, Any]:

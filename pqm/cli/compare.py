@@ -12,7 +12,13 @@ from ..contract.terms import Goal
 from ..model.cover import CoverModel
 from ..running.comparison import DEFAULT_TIME_LIMIT, Comparison, choose_backends, run_comparison
 from ..support.numerals import cost_text, count_for_people, count_text
-from .options import NETWORK_HELP, GoalOption, JsonOption, LimitOptions, ModelOptions, with_option_groups
+from .options import (
+    NETWORK_HELP,
+    JsonOption,
+    ModelOptions,
+    settings_without,
+    with_option_groups,
+)
 from .output import Exit, print_json, print_table, progress, say, source_facts, source_summary
 
 _HEADER = ("Backend", "Status", "Cost", "Monitors", "Optima", "Seconds", "Peak MB")
@@ -27,16 +33,14 @@ def compare(
     backends: Annotated[
         str | None, typer.Option(metavar="A,B,...", help="Default: all that `pqm backends` lists.")
     ] = None,
-    goal: GoalOption = Goal.ALL,
     model_options: ModelOptions,
-    limits: LimitOptions,
+    settings: Annotated[Settings, settings_without("options")],
     as_json: JsonOption = False,
 ) -> None:
     """Check that several backends find the same optima, and time them.
 
     Each runs in its own process, for at most 60 seconds a network unless --time-limit says otherwise.
     """
-    settings = limits.settings(goal)
     settings = replace(settings, time_limit=settings.time_limit or DEFAULT_TIME_LIMIT)
     names = choose_backends(backends)
     # Read everything first, so that a slip in the last name wastes no runs.
@@ -48,7 +52,7 @@ def compare(
         reports.append({"network": source_facts(source), **_to_dict(comparison)})
         if not as_json:
             say(source_summary(source))
-            _print(comparison, goal)
+            _print(comparison, settings.goal)
         if interrupted := any(run.interrupted for run in comparison.runs):
             break
     verdicts = {comparison.verdict for comparison in comparisons}

@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from ..contract.registry import find_backend
-from ..contract.terms import Goal, Status
+from ..contract.settings import Settings
+from ..contract.terms import Status
 from ..planning import plans
 from ..planning.plans import DEFAULT_TOP, Plan
 from ..planning.tables import check_table_path
@@ -18,7 +19,13 @@ from ..support.errors import InputError
 from ..support.files import check_writable
 from ..support.interrupts import STOPS, stop_reason
 from ..support.numerals import cost_text, count_for_people, count_text
-from .options import JsonOption, LimitOptions, ModelOptions, NetworkArgument, with_option_groups
+from .options import (
+    JsonOption,
+    ModelOptions,
+    NetworkArgument,
+    settings_without,
+    with_option_groups,
+)
 from .output import bus_list, print_json, print_table, say, source_facts, source_summary
 from .solve import EXIT_BY_STATUS, present, solve_with_progress
 
@@ -40,11 +47,10 @@ def plan(
     ] = None,
     backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
     model_options: ModelOptions,
-    limits: LimitOptions,
+    settings: Annotated[Settings, settings_without("goal", "options")],
     as_json: JsonOption = False,
 ) -> None:
     """Choose among the optima: which buses matter, and which placements are most redundant."""
-    settings = limits.settings(Goal.ALL)
     if plot:
         from ..planning.picture import check_picture_path
 

@@ -20,12 +20,10 @@ from ..support.interrupts import STOPS, stop_reason
 from ..support.limits import Limits
 from ..support.numerals import cost_text, count_for_people
 from .options import (
-    BackendOptions,
-    GoalOption,
     JsonOption,
-    LimitOptions,
     ModelOptions,
     NetworkArgument,
+    settings_without,
     with_option_groups,
 )
 from .output import (
@@ -53,19 +51,16 @@ def solve(
     network: NetworkArgument,
     *,
     backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
-    goal: GoalOption = Goal.ALL,
     show: Annotated[int, typer.Option(metavar="N", min=0, help="How many optima to print.")] = 10,
     output: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the optima: a list as .csv, or the whole set as .json."),
     ] = None,
     model_options: ModelOptions,
-    limits: LimitOptions,
-    option: BackendOptions = None,
+    settings: Annotated[Settings, settings_without()],
     as_json: JsonOption = False,
 ) -> None:
     """Find the optimal placements with one backend."""
-    settings = limits.settings(goal, option)
     if output:
         if output.suffix.lower() not in (".csv", ".json"):
             raise InputError(f"{output}: --output writes .csv (a list) or .json (the whole set)")

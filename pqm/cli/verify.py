@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..contract.terms import Goal
+from ..contract.settings import Settings
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..readers.common.bus_lookup import BusLookup
@@ -14,7 +14,13 @@ from ..support.numerals import cost_text, count_for_people
 from ..verifier.claims import read_claim
 from ..verifier.inquiry import Verification
 from ..verifier.verification import DEFAULT_MAX_MISSING, DEFAULT_VERIFIER, run_verification
-from .options import JsonOption, LimitOptions, ModelOptions, NetworkArgument, with_option_groups
+from .options import (
+    JsonOption,
+    ModelOptions,
+    NetworkArgument,
+    settings_without,
+    with_option_groups,
+)
 from .output import Exit, bus_list, counted, print_json, progress, say, source_facts, source_summary
 
 _FLAWS_SHOWN = 100
@@ -35,14 +41,13 @@ def verify(
         Layout | None, typer.Option(help="How to read PLACEMENTS. Default: told from the file.")
     ] = None,
     model_options: ModelOptions,
-    limits: LimitOptions,
+    settings: Annotated[Settings, settings_without("goal", "options")],
     as_json: JsonOption = False,
 ) -> None:
     """Have an outside solver prove that a set of optima is complete.
 
     It lists up to 100 missing optima, unless --max-solutions says otherwise.
     """
-    settings = limits.settings(Goal.ALL)
     source, model = model_options.read(network)
     claim = None if placements is None else read_claim(placements, model, BusLookup(source), layout)
     with progress(model.name) as update:

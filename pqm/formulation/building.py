@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from typing import Annotated
 
 from ..model.cover import CostLike, CoverModel, exact_cost
 from ..model.network import Network
@@ -10,6 +11,7 @@ from ..readers.common.bus_lookup import BusLookup
 from ..readers.tables.costs import read_costs
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
+from ..support.options import Option, Takes
 
 Buses = Iterable[str | int]
 Costs = StrPath | Mapping[str, CostLike] | Mapping[int, CostLike]
@@ -18,14 +20,26 @@ Costs = StrPath | Mapping[str, CostLike] | Mapping[int, CostLike]
 def build_model(
     network: Network | CoverModel,
     *,
-    costs: Costs | None = None,
-    redundancy: int = 1,
-    line_outage: bool = False,
-    require: Buses = (),
-    forbid: Buses = (),
-    existing: Buses = (),
-    bus_column: str | int | None = None,
-    cost_column: str | int | None = None,
+    costs: Annotated[
+        Costs | None,
+        Option(
+            Takes.FILE, "Cost of each bus. Default: the file's own, or else unit.", words=("unit", "degree")
+        ),
+    ] = None,
+    redundancy: Annotated[int, Option(Takes.COUNT, "At least K monitors observe every bus.", "K")] = 1,
+    line_outage: Annotated[
+        bool,
+        Option(
+            Takes.FLAG,
+            "Every bus stays observed when any one circuit is out. With --redundancy K each is asked "
+            "for on its own: it does not mean K monitors after an outage.",
+        ),
+    ] = False,
+    require: Annotated[Buses, Option(Takes.BUSES, "Buses that must have a monitor, at its cost.")] = (),
+    forbid: Annotated[Buses, Option(Takes.BUSES, "Buses that cannot have a monitor.")] = (),
+    existing: Annotated[Buses, Option(Takes.BUSES, "Buses that have a monitor already, free.")] = (),
+    bus_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the bus.")] = None,
+    cost_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the cost.")] = None,
 ) -> CoverModel:
     """Compile a network, or a plain covering problem from `load`, and its options into a model.
 

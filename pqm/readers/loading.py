@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable, Mapping
+from typing import Annotated
 
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..support.errors import InputError
+from ..support.options import Option, Takes
 from .common.text import decode, read_bytes
 from .covering.orlib import read_orlib
 from .covering.pace import read_pace
@@ -35,10 +37,16 @@ _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
 def load(
     source: object,
     *,
-    format: str | None = None,
-    from_column: str | int | None = None,
-    to_column: str | int | None = None,
-    status_column: str | int | None = None,
+    format: Annotated[
+        str | None, Option(Format, "The network file's format. Default: told from the file.")
+    ] = None,
+    from_column: Annotated[str | int | None, Option(Takes.COLUMN, "Line table: the bus at one end.")] = None,
+    to_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Line table: the bus at the other end.")
+    ] = None,
+    status_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Line table: whether in service, or 'none'.")
+    ] = None,
 ) -> Network | CoverModel:
     """Read a network, or a plain covering problem, which comes back as a `CoverModel`.
 

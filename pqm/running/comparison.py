@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..contract.registry import backend_names
-from ..contract.settings import Settings
-from ..contract.terms import Cuts, Goal
+from ..contract.settings import Settings, takes_settings
 from ..model.cover import CoverModel
 from ..referee.faults import Fault
 from ..referee.ruling import judge
@@ -62,28 +61,13 @@ def _row(run: Run, wrong: bool) -> dict[str, object]:
     }
 
 
-def compare(
-    model: CoverModel,
-    backends: Iterable[str] | None = None,
-    *,
-    goal: Goal | str = Goal.ALL,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
-    max_solutions: int | None = None,
-    memory_limit: float | None = None,
-    cuts: Cuts | str = Cuts.SPLIT,
-) -> Comparison:
+@takes_settings(without=["options"], time_limit=DEFAULT_TIME_LIMIT)
+def compare(model: CoverModel, backends: Iterable[str] | None = None, **settings: Any) -> Comparison:
     """Run `backends`, or every registered one, and check that they find the same optima.
 
     The limits, in seconds and megabytes, are for each backend. Ctrl-C judges what has been found so far.
     """
-    settings = Settings(
-        goal=goal,  # type: ignore[arg-type]  # Settings converts text
-        time_limit=time_limit,
-        max_solutions=max_solutions,
-        memory_limit=memory_limit,
-        cuts=cuts,  # type: ignore[arg-type]
-    )
-    return run_comparison(model, choose_backends(backends), settings)
+    return run_comparison(model, choose_backends(backends), Settings(**settings))
 
 
 def choose_backends(backends: Iterable[str] | None) -> list[str]:

@@ -1,14 +1,14 @@
 """Running one backend in this process."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ..contract.registry import find_backend, load_backend
 from ..contract.result import Result
 from ..contract.search import Listener, Search
-from ..contract.settings import Settings
-from ..contract.terms import Cuts, Goal, Status
+from ..contract.settings import Settings, takes_settings
+from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
 from ..referee.faults import own_fault
@@ -19,31 +19,14 @@ from ..support.limits import Limits
 DEFAULT_BACKEND = "bnb"
 
 
-def solve(
-    model: CoverModel,
-    backend: str = DEFAULT_BACKEND,
-    *,
-    goal: Goal | str = Goal.ALL,
-    time_limit: float | None = None,
-    max_solutions: int | None = None,
-    memory_limit: float | None = None,
-    cuts: Cuts | str = Cuts.SPLIT,
-    options: Mapping[str, str] | None = None,
-) -> Result:
+@takes_settings()
+def solve(model: CoverModel, backend: str = DEFAULT_BACKEND, **settings: Any) -> Result:
     """Find all the optima of `model`, their count, or one of them.
 
     `time_limit` is in seconds and `memory_limit` in megabytes. They hold for the referee too.
     A limit or Ctrl-C gives status `limit`.
     """
-    settings = Settings(
-        goal=goal,  # type: ignore[arg-type]  # Settings converts text
-        time_limit=time_limit,
-        max_solutions=max_solutions,
-        memory_limit=memory_limit,
-        cuts=cuts,  # type: ignore[arg-type]
-        options=dict(options or {}),
-    )
-    return run_refereed(model, backend, settings)[0]
+    return run_refereed(model, backend, Settings(**settings))[0]
 
 
 def run_refereed(

@@ -4,17 +4,19 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from types import EllipsisType
+from typing import Any
 
 from ..contract.protocols import IncrementalBackend
 from ..contract.registry import find_backend, load_backend
 from ..contract.search import Search
-from ..contract.settings import Settings
-from ..contract.terms import Cuts, Goal, Status
+from ..contract.settings import Settings, takes_settings
+from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.placements import Layout, Line
 from ..running.solving import DEFAULT_BACKEND, run_backend
 from ..support.errors import InputError, LimitReached, SolverFailure
+from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.numerals import count_for_people
 from .claims import Claim, Held, Placements, read_claim
 from .inquiry import EnoughMissing, Flaw, Inquiry, Verification
@@ -25,16 +27,14 @@ DEFAULT_VERIFIER = "cpsat"
 DEFAULT_MAX_MISSING = 100
 
 
+@takes_settings(without=["goal", "options"], max_solutions=DEFAULT_MAX_MISSING)
 def verify(
     model: CoverModel,
     placements: Placements | EllipsisType | None = ...,
     backend: str = DEFAULT_VERIFIER,
     *,
     layout: Layout | str | None = None,
-    time_limit: float | None = None,
-    max_solutions: int = DEFAULT_MAX_MISSING,
-    memory_limit: float | None = None,
-    cuts: Cuts | str = Cuts.SPLIT,
+    **settings: Any,
 ) -> Verification:
     """Prove that `placements` are exactly the optima of `model`, or show why not.
 
@@ -44,24 +44,20 @@ def verify(
     """
     if layout is not None and layout not in list(Layout):
         raise InputError(f"layout must be one of {', '.join(Layout)}")
-    settings = Settings(
-        time_limit=time_limit,
-        max_solutions=max_solutions,
-        memory_limit=memory_limit,
-        cuts=cuts,  # type: ignore[arg-type]  # Settings converts text
-    )
+    asked = Settings(**settings)
     claim = None
     if placements is None:
         warnings.warn(
             f"pqm.verify was given None, as a stopped run's optima are, so it checks a fresh answer of "
             f"{DEFAULT_BACKEND} and no set of yours. If that is meant, leave the argument out.",
-            stacklevel=2,
+            stacklevel=3,  # past `takes_settings`
         )
     elif not isinstance(placements, EllipsisType):
         claim = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
-    return run_verification(model, claim, backend, settings)
+    return run_verification(model, claim, backend, asked)
 
 
+@ctrl_c_kept()
 def run_verification(
     model: CoverModel,
     claim: Claim | None,
@@ -79,8 +75,8 @@ def run_verification(
         raise
     except EnoughMissing:
         pass
-    except (LimitReached, KeyboardInterrupt, MemoryError) as limit:
-        stopped = str(limit) or ("out of memory" if isinstance(limit, MemoryError) else "interrupted")
+    except STOPS as stop:
+        stopped = stop_reason(stop)
     except Exception as error:  # whatever a solver throws, it proves nothing
         stopped, failed = " ".join(f"failure: {error or type(error).__name__}".split()), True
     refuted = bool(inquiry.flaws or inquiry.missing)
