@@ -1,0 +1,1 @@
+"""Writing and checking certificates, which prove a model's optima and trust no solver."""

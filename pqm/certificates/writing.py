@@ -1,0 +1,27 @@
+"""A model and a backend's proof, as the text of a certificate."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from ..model.cover import CoverModel
+from ..support.files import StrPath, atomic_path
+
+
+def certificate_lines(model: CoverModel, proof: Iterable[str]) -> Iterator[str]:
+    yield "pqm-certificate 1\n"
+    yield json.dumps(model.columns) + "\n"
+    yield _line("costs", [model.cost_decimals], model.costs)
+    yield _line("fixed", sorted(model.fixed_in), sorted(model.fixed_out))
+    yield _line("rows", model.demands, map(len, model.rows), chain.from_iterable(model.rows))
+    yield from proof
+
+
+def write_certificate(path: StrPath, model: CoverModel, proof: Iterable[str]) -> None:
+    with atomic_path(path) as scratch, scratch.open("w", encoding="ascii", newline="") as file:
+        file.writelines(certificate_lines(model, proof))
+
+
+def _line(word: str, *groups: Iterable[int]) -> str:
+    # One format for a whole group is twice as fast as `str` for each number.
+    return f"{word} {'; '.join('%d ' * len(group) % group for group in map(tuple, groups))}".rstrip() + "\n"
