@@ -9,7 +9,7 @@ import typer
 from ..support.errors import InputError
 from ..support.interrupts import ctrl_c_kept
 from . import backends, bench, compare, export, plan, solve, verify
-from .output import Exit, print_error
+from .output import Exit, input_warnings_printed, print_error
 
 app = typer.Typer(
     help="Every optimal placement of power-quality monitors, proven.",
@@ -51,7 +51,7 @@ def _root(
 
 def main() -> None:
     try:
-        with ctrl_c_kept():
+        with ctrl_c_kept(), input_warnings_printed():
             app()
     except KeyboardInterrupt:
         sys.exit(Exit.UNPROVEN)

@@ -3,10 +3,11 @@
 import json
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import TextIO
+from typing import Any, TextIO
 
 from rich import box
 from rich.console import Console
@@ -15,6 +16,7 @@ from rich.table import Table
 
 from ..model.cover import CoverModel
 from ..model.network import Network
+from ..support.errors import InputWarning
 from ..support.files import printable
 
 
@@ -59,6 +61,25 @@ def print_error(message: str) -> None:
     _send(sys.stderr, f"pqm: {printable(message)}\n")
 
 
+@contextmanager
+def input_warnings_printed() -> Iterator[None]:
+    """Print each warning about a file once, as one line, whatever Python's filters say."""
+    printed: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *rest, **more)
+        elif str(message) not in printed:
+            printed.add(str(message))
+            print_error(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
+
+
 def print_json(content: Mapping[str, object] | str) -> None:
     """Text is taken to be JSON already."""
     _send(sys.stdout, (content if isinstance(content, str) else json.dumps(content)) + "\n")
@@ -97,7 +118,7 @@ def counted(number: int, singular: str, plural: str = "") -> str:
 def source_facts(source: Network | CoverModel) -> dict[str, object]:
     """What was read, for JSON."""
     if isinstance(source, CoverModel):
-        return {"name": source.name, "rows": len(source.rows), "columns": len(source.columns)}
+        return {"name": source.name, "rows": len(source.rows), "columns": len(source.columns), "warnings": []}
     return {
         "name": source.name,
         "buses": len(source.buses),
@@ -106,6 +127,7 @@ def source_facts(source: Network | CoverModel) -> dict[str, object]:
         "three_winding_terminals": len(source.terminals),
         "merged_buses": len(source.aliases),
         "left_out": dict(source.left_out),
+        "warnings": list(source.warnings),
     }
 
 

@@ -25,6 +25,8 @@ class Network:
     """What the file holds that the network does not, such as {"open branches": 2}."""
     isolated: frozenset[str] = frozenset()
     """The labels of the buses left out, which a cost table may still list."""
+    warnings: tuple[str, ...] = ()
+    """What the reader passed over that could change the network. Each starts with the file's name."""
 
     def __post_init__(self) -> None:
         size = len(self.buses)

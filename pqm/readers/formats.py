@@ -11,6 +11,7 @@ class Format(StrEnum):
     CDF = "cdf"
     PANDAPOWER = "pandapower"
     TABLE = "table"
+    MATRIX = "matrix"
     ORLIB = "orlib"
     PACE = "pace"
 

@@ -1,12 +1,13 @@
 """From whatever names or holds a network to its reader."""
 
 import os
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated
 
 from ..model.cover import CoverModel
 from ..model.network import Network
-from ..support.errors import InputError
+from ..support.errors import InputError, InputWarning
 from ..support.options import Option, Takes
 from .common.text import decode, read_bytes
 from .covering.orlib import read_orlib
@@ -15,17 +16,15 @@ from .formats import Format, format_by_content, format_by_suffix
 from .ieee_cdf import read_ieee_cdf
 from .libraries.networkx_graph import read_networkx
 from .libraries.pandapower_net import read_pandapower_json, read_pandapower_object
-from .matpower.m_file import read_matpower_m
-from .matpower.mat_file import is_mat_file, read_matpower_mat
+from .matpower.mat_file import is_mat_file
 from .named import locate
 from .psse.raw import read_psse_raw
-from .tables.delimited import text_table
+from .tables.choices import NONE, LineChoices, as_values
 from .tables.line_layout import LineColumns
-from .tables.line_table import read_line_table
-from .tables.workbook import is_workbook, split_sheet, workbook_table
+from .tables.workbook import is_workbook, split_sheet
+from .tabular import is_matrix_text, is_script, read_saved, read_script, read_table, read_workbook
 
 _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
-    Format.MATPOWER: read_matpower_m,
     Format.RAW: read_psse_raw,
     Format.CDF: read_ieee_cdf,
     Format.PANDAPOWER: read_pandapower_json,
@@ -47,23 +46,50 @@ def load(
     status_column: Annotated[
         str | int | None, Option(Takes.COLUMN, "Line table: whether in service, or 'none'.")
     ] = None,
+    open_values: Annotated[
+        Iterable[str | int] | str | int | None,
+        Option(Takes.BUSES, "Line table: the statuses that mean open; any other is closed.", "VALUES"),
+    ] = None,
+    kind_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Line table: the kind of equipment, or 'none'.")
+    ] = None,
+    switch_kinds: Annotated[
+        Iterable[str | int] | str | int | None,
+        Option(Takes.BUSES, "Line table: further kinds that are switches, or 'none'.", "KINDS", (NONE,)),
+    ] = None,
+    parallel_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Line table: how many circuits a row is, or 'none'.")
+    ] = None,
+    variable: Annotated[
+        str | None, Option(Takes.TEXT, "The matrix to read from a .m or .mat file.", "NAME")
+    ] = None,
 ) -> Network | CoverModel:
     """Read a network, or a plain covering problem, which comes back as a `CoverModel`.
 
     `source` is a built-in name such as "ieee14", "matpower:CASE", a path, a pandapower network or a
     NetworkX graph. `format` overrides what the file's suffix or content says. The columns of a line
-    table are given by title, or by number from 1.
+    table are given by title, or by number from 1. Each of the network's `warnings` is also issued
+    as a `UserWarning`.
     """
-    given = (from_column, to_column, status_column)
+    given = (from_column, to_column, status_column, kind_column, parallel_column)
     columns = LineColumns(*(None if column is None else str(column) for column in given))
+    choices = LineChoices(columns, as_values(open_values), as_values(switch_kinds))
     if format is not None and format not in tuple(Format):
         raise InputError(f"unknown format {format!r}; choose from {', '.join(Format)}")
     if isinstance(source, str | os.PathLike):
         path, sheet = split_sheet(locate(source) if isinstance(source, str) else source)
         name = path if sheet is not None else os.fspath(source)
-        return _read_file(path, sheet, name, Format(format) if format else None, columns)
-    if format or columns != LineColumns():
+        read = _read_file(path, sheet, name, Format(format) if format else None, choices, variable)
+    elif format or variable or choices != LineChoices():
         raise InputError("a format and columns apply to files, not to objects")
+    else:
+        read = _read_object(source)
+    for text in read.warnings if isinstance(read, Network) else ():
+        warnings.warn(text, InputWarning, stacklevel=2)
+    return read
+
+
+def _read_object(source: object) -> Network:
     # Looking at the class's origin spares importing two large optional packages.
     origins = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
     if "pandapower" in origins and isinstance(source, Mapping):
@@ -76,25 +102,42 @@ def load(
 
 
 def _read_file(
-    path: str, sheet: str | None, name: str, chosen: Format | None, columns: LineColumns
+    path: str, sheet: str | None, name: str, stated: Format | None, choices: LineChoices, variable: str | None
 ) -> Network | CoverModel:
     data = read_bytes(path)
-    if chosen in (None, Format.TABLE) and is_workbook(data):
-        return read_line_table(workbook_table(data, name, sheet, columns.is_header), columns)
-    if chosen in (None, Format.MATPOWER) and is_mat_file(data):
-        _refuse_columns(columns, name, Format.MATPOWER)
-        return read_matpower_mat(data, name)
+    if stated in (None, Format.TABLE, Format.MATRIX) and is_workbook(data):
+        _refuse_options(name, stated or Format.TABLE, choices, variable)
+        return read_workbook(data, name, sheet, stated, choices)
+    if stated in (None, Format.MATPOWER, Format.MATRIX) and is_mat_file(data):
+        _refuse_options(name, Format.MATPOWER, choices, variable)
+        return read_saved(data, name, stated, variable)
     text = decode(data, name)
     del data
-    chosen = chosen or format_by_suffix(path) or format_by_content(text)
-    if chosen is Format.TABLE:
-        return read_line_table(text_table(text, name, columns.is_header), columns)
-    _refuse_columns(columns, name, chosen)
-    return _TEXT_READERS[chosen](text, name)
+    found = _text_format(path, text, stated)
+    _refuse_options(name, found, choices, variable)
+    if found is Format.MATPOWER:
+        return read_script(text, name, stated, variable)
+    if found in (Format.TABLE, Format.MATRIX):
+        return read_table(text, name, stated, choices)
+    return _TEXT_READERS[found](text, name)
 
 
-def _refuse_columns(columns: LineColumns, name: str, found: Format) -> None:
-    if columns != LineColumns():
+def _text_format(path: str, text: str, stated: Format | None) -> Format:
+    """MATLAB code counts as MATPOWER, and a table as TABLE, though either may hold a matrix."""
+    if stated is Format.MATRIX and is_script(text):
+        return Format.MATPOWER
+    if found := stated or format_by_suffix(path):
+        return found
+    if is_matrix_text(text):
+        return Format.TABLE
+    found = format_by_content(text)
+    return Format.MATPOWER if found is Format.TABLE and is_script(text) else found
+
+
+def _refuse_options(name: str, found: Format, choices: LineChoices, variable: str | None) -> None:
+    if found is not Format.TABLE and choices != LineChoices():
         raise InputError(
             f"{name}: only a line table has columns to choose, and this file's format is {found}"
         )
+    if found is not Format.MATPOWER and variable is not None:
+        raise InputError(f"{name}: only a .m or .mat file has variables, and this file's format is {found}")

@@ -7,6 +7,10 @@ class InputError(ValueError):
     """Bad input. The message is one line: the file, the place and the cause."""
 
 
+class InputWarning(UserWarning):
+    """A file was read, but something in it that could change the network was passed over."""
+
+
 class BackendUnavailable(InputError):
     """A backend is not installed, or does not apply to this model. The message says why."""
 

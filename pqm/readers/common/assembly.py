@@ -28,6 +28,7 @@ class Assembly:
         self._terminals: list[int] = []
         self._switched = Groups[int]()
         self._left_out: Counter[str] = Counter()
+        self._warnings: list[str] = []
 
     def bus(self, label: str, place: Place, *, name: str = "", live: bool = True) -> None:
         if label in self._index or label in self._isolated:
@@ -75,6 +76,10 @@ class Assembly:
         if number:
             self._left_out[what] += number
 
+    def warn(self, text: str) -> None:
+        """Say what was passed over that could change the network, and how to settle it."""
+        self._warnings.append(f"{self.name}: {text}")
+
     def network(self) -> Network:
         if not self._index:
             raise InputError(f"{self.name}: there is no bus in service")
@@ -84,6 +89,8 @@ class Assembly:
         ends = ((position[one], position[other]) for one, other in self._circuits)
         circuits = tuple(pair for pair in ends if pair[0] != pair[1])
         self.leave_out("branches from a bus to itself", len(self._circuits) - len(circuits))
+        if not circuits and not self._terminals:
+            self.warn("no line is in service, so every bus needs its own monitor; check the statuses")
         return Network(
             name=self.name,
             buses=tuple(labels[bus] for bus in kept),
@@ -93,6 +100,7 @@ class Assembly:
             aliases={labels[bus]: labels[self._switched.root(bus)] for bus in sorted(merged)},
             left_out=dict(self._left_out),
             isolated=frozenset(self._isolated),
+            warnings=tuple(dict.fromkeys(self._warnings)),
         )
 
     def _find(self, label: str, place: Place) -> int | None:

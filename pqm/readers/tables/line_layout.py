@@ -21,6 +21,8 @@ class LineColumns:
     first: str | None = None
     second: str | None = None
     status: str | None = None
+    kind: str | None = None
+    parallel: str | None = None
 
     def titles(self) -> list[str]:
         return headers.titles(self.first, self.second)

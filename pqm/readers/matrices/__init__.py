@@ -1,0 +1,1 @@
+"""Connectivity and admittance matrices, from tables and from MATLAB."""
