@@ -22,6 +22,7 @@ class BnbAssisted(Bnb):
             summary="The engine, with HiGHS's MILP solver for optimal values",
             version=f"{own.version}, HiGHS {highs.version}",
             missing=highs.missing,
+            certifies=False,
         )
 
     def load(self) -> None:
@@ -31,7 +32,14 @@ class BnbAssisted(Bnb):
 
     def solve(self, model: CoverModel, search: Search) -> Status:
         from ..bnb.driver import solve_model
+        from ..bnb.steps import Steps
         from .oracle import MilpOracle
 
         use = techniques_without(search.options.get("off", ""))
-        return solve_model(model, search, use, lambda part: MilpOracle(part, search, Highs("highs")))
+        return solve_model(
+            model,
+            search,
+            use,
+            lambda part, _: MilpOracle(part, search, Highs("highs"), use, len(model.rows)),
+            Steps(False),
+        )

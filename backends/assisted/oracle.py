@@ -1,5 +1,6 @@
 """Answers to the engine's questions about optimal values, from a MILP solver."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from pqm.contract.protocols import IncrementalBackend
@@ -9,51 +10,55 @@ from pqm.milp.nogood import CoverProgram
 from pqm.model.cover import CoverModel, Placement
 from pqm.support.errors import SolverFailure
 
-from ..bnb.certificate import Box
-from ..bnb.exclusion import settled_by_duals
-from ..bnb.part import Part, SparsePart
+from ..bnb.arrays import marked
+from ..bnb.branch_and_cut import BranchAndCut
+from ..bnb.part import Part
 from ..bnb.questions import Settled, Standing
-from ..bnb.relaxation import Relaxation
+from ..bnb.steps import Steps
+from ..bnb.techniques import Techniques
 
-# A huge block would take dozens of slow solves, so LP duals thin it first, if they can.
+# A huge block would take dozens of slow solves, so LP duals thin it instead.
 _MAX_MILP_COLUMNS = 5_000
-_WORTHWHILE_SHARE = 0.1
-_PATIENCE = 8
 
 
 class MilpOracle:
-    def __init__(self, part: Part, search: Search, backend: IncrementalBackend) -> None:
-        self._part, self._backend = part, backend
-        block = CoverModel.build(map(str, part.columns), part.rows, demands=part.demands, name="a block")
+    def __init__(
+        self, part: Part, search: Search, backend: IncrementalBackend, use: Techniques, first_cut: int
+    ) -> None:
+        self._part, self._backend, self._use, self._first_cut = part, backend, use, first_cut
+        labels = map(str, part.columns.tolist())
+        block = CoverModel.build(labels, part.row_lists(), demands=part.demands.tolist(), name="a block")
         # Scaled costs may have more digits than `build` takes from a user.
-        self._model = replace(block, costs=tuple(map(int, part.costs)))
+        self._model = replace(block, costs=tuple(part.costs.tolist()))
         self._search = search.aside(self._model)
         self._cover: Placement = ()
 
-    def optimum(self, ceiling: int, standing: Standing) -> int | None:
+    def prove_cost(self, ceiling: int, standing: Standing, max_nodes: int | None) -> bool:
         try:
             cover = CoverProgram(self._backend, self._model, self._search).optimise()
         finally:
-            standing.cover = self._search.best
+            if self._search.best is not None:
+                standing.cover = self._part.mask(self._search.best)
             standing.bound = max(standing.bound, self._search.bound or 0)
         if cover is None:
             raise SolverFailure("the solver called a feasible block infeasible")
-        self._cover = standing.cover = cover
+        self._cover, standing.cover = cover, self._part.mask(cover)
         standing.bound = self._model.scaled_cost(cover)
-        return standing.bound if standing.bound <= ceiling else None
+        return True
 
-    def settled_columns(self) -> Settled:
+    def write_bound(self, steps: Steps) -> None:
+        """A MILP solver gives no reasons."""
+
+    def settlements(self) -> Iterator[tuple[Settled, bool]]:
         """Ask for optima with columns not yet seen in one, until there is none."""
-        optimum = self._model.scaled_cost(self._cover)
-        if len(self._model.columns) > _MAX_MILP_COLUMNS:
-            part = SparsePart.of(self._part)
-            lp, whole = Relaxation(part, self._search), Box(part.mask(), ~part.mask())
-            lp.tighten(whole, optimum, _PATIENCE)
-            settled = settled_by_duals(lp, whole, optimum, _PATIENCE)
-            if len(settled.never) > _WORTHWHILE_SHARE * len(self._model.columns):
-                return settled
+        part, optimum, no_steps = self._part, self._model.scaled_cost(self._cover), Steps(False)
+        if part.width > _MAX_MILP_COLUMNS:
+            standing = Standing(optimum, part.mask(self._cover))
+            by_duals = BranchAndCut(part, standing, self._search, self._use, self._first_cut, no_steps)
+            by_duals.prove_cost(optimum, standing, max_nodes=0)
+            yield from by_duals.settlements()
         departures = Departures(self._backend, self._model, self._search, optimum)
-        unseen = set(range(len(self._model.columns))).difference(self._cover)
+        unseen = set(range(part.width)).difference(self._cover)
         while (cover := departures.find((), unseen)) is not None:
             unseen.difference_update(cover)
-        return Settled(never=sorted(unseen))
+        yield Settled(part.mask(), part.mask(sorted(unseen)), marked(part.height), no_steps), True

@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
-from pqm.contract.terms import Status
+from pqm.contract.terms import Goal, Status
 from pqm.model.cover import CoverModel
 
 from .techniques import OPTIONS, techniques_without
@@ -22,6 +22,7 @@ class Bnb:
             version=version("pqm"),
             licence="part of pqm",
             in_house=True,
+            certifies=True,
             options=OPTIONS,
         )
 
@@ -32,6 +33,14 @@ class Bnb:
     def solve(self, model: CoverModel, search: Search) -> Status:
         from .branch_and_cut import BranchAndCut
         from .driver import solve_model
+        from .steps import Steps
 
         use = techniques_without(search.options.get("off", ""))
-        return solve_model(model, search, use, lambda part: BranchAndCut(part, search, use))
+        steps = Steps(search.wants_proof and search.goal is not Goal.ONE)
+        return solve_model(
+            model,
+            search,
+            use,
+            lambda part, standing: BranchAndCut(part, standing, search, use, len(model.rows), steps),
+            steps,
+        )

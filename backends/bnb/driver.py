@@ -3,7 +3,6 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import gcd
 
 from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
@@ -12,50 +11,67 @@ from pqm.optima.diagram import Diagram, first_member
 from pqm.optima.optima_set import OptimaSet
 from pqm.support.errors import LimitReached
 
-from .engine import Division, Engine, run
-from .greedy import Rounding
-from .part import free_part
+from .context import Context
+from .cost_tiers import CostTiers
+from .division import Block, Division, Stage, divide
+from .engine import Engine
+from .greedy import any_cover
+from .part import Part
 from .questions import OracleFactory
-from .techniques import Techniques
+from .reductions import Reduction
+from .steps import Steps
+from .tasks import run
+from .techniques import Technique, Techniques
 
 
-def solve_model(model: CoverModel, search: Search, use: Techniques, new_oracle: OracleFactory) -> Status:
+def solve_model(
+    model: CoverModel, search: Search, use: Techniques, new_oracle: OracleFactory, steps: Steps
+) -> Status:
     if model.unmeetable_rows():
+        steps.add("probe", (), ())
+        steps.add("end")
+        search.proof = steps.lines()
         return Status.INFEASIBLE
-    unit = gcd(*model.costs) or 1
-    fixed_cost = model.scaled_cost(model.fixed_in)
-    part = free_part(model, [cost // unit for cost in model.costs])
+    tiers = CostTiers(model.costs, Technique.COST_TIERS in use, steps)
+    fixed_cost = sum([tiers.costs[column] for column in model.fixed_in])
+    part = Part.of(model, tiers.costs)
     search.report_built()
-    engine = Engine(search, use, new_oracle)
-    root = Division.undivided(part)
+    context = Context(use, search.check, search.work)
+    engine = Engine(context, new_oracle, search.report_blocks)
+    root = Division(0, ((), ()), [Block(part, steps)], steps)
     with _collector_paused():
         try:
-            root = engine.start(part)
-            if not run(engine.price(root, ceiling=sum(part.costs))):
+            root = divide(Reduction(part, steps, search.work), Stage.NONE, context) or root
+            if not run(engine.price(root, ceiling=int(part.costs.sum()))):
                 raise AssertionError("no cover was found for a feasible model")
-            search.report_optimum(fixed_cost + unit * root.bound())
+            search.report_optimum(tiers.true_cost(fixed_cost + root.bound()))
             if search.goal is Goal.ONE:
-                search.report_found(_best_cover(model, root, engine.diagram))
+                search.report_found(_best_cover(model, root, context.diagram))
+            elif optima := run(engine.gather(root)):
+                engine.close(root)
+                whole = (((*sorted(model.fixed_in), *optima[0]), optima[1]),)
+                search.optima = OptimaSet(model.columns, [*context.diagram, whole])
+                search.count = search.optima.count
             else:
-                taken, children = run(engine.gather(root))
-                whole = (((*sorted(model.fixed_in), *taken), children),)
-                search.optima = OptimaSet(model.columns, [*engine.diagram, whole])
+                raise AssertionError("a block has no optimum at the cost that was proven for it")
         except (LimitReached, KeyboardInterrupt):
-            search.report_bound(fixed_cost + unit * root.bound())
-            cover = _best_cover(model, root, engine.diagram)
+            search.report_bound(max(0, tiers.true_cost(fixed_cost + root.bound())))
+            cover = _best_cover(model, root, context.diagram)
             (search.report_cover if search.optimum is None else search.report_found)(cover)
             raise
+    search.proof = steps.lines()
     return Status.COMPLETE
 
 
 def _best_cover(model: CoverModel, root: Division, diagram: Diagram) -> Placement:
-    chosen = [*model.fixed_in, *root.taken]
+    own, children = root.optima
+    chosen = [*model.fixed_in, *own]
+    for node in (*children, *(block.node for block in root.blocks if block.node is not None)):
+        chosen += first_member(diagram, node)
     for block in root.blocks:
-        if block.node is not None:
-            chosen += first_member(diagram, block.node)
-        else:
+        if block.node is None:
             cover = block.standing.cover
-            chosen += block.part.named(Rounding(block.part).cover() if cover is None else cover)
+            chosen += block.part.columns[any_cover(block.part) if cover is None else cover].tolist()
     return tuple(sorted(chosen))
 
 

@@ -1,182 +1,157 @@
-"""Every optimum of a narrow part, by joining its columns into ever larger groups.
+"""Every optimum of narrow blocks, by joining their columns into ever larger groups.
 
 A group's table holds, for each state (how far its choices cover its open rows), the cheapest choices
-in that state. The rest of the part sees only the state, so a dearer choice in the same state is in no
-optimum. States never overlap, so each optimum is kept once.
+in that state. The rest of the block sees only the state, so a dearer choice in the same state is in no
+optimum. States never overlap, so each optimum is kept once. All the joins of a level are made at once.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
-from pqm.optima.diagram import Branch, Node
+import numpy as np
 
-from .join_order import assign_slots, plan_joins
+from .arrays import NOTHING, Integers, Mask, marked, offsets, run_starts, spans, totals
+from .contraction import Contraction, Level
+from .matching import Partners, match
 from .part import Part
-from .state_pruning import prune_states
+from .splitting import Blocks
+from .state_pruning import beaten_states
+from .states import Fields, Layout
 
-Entry = list[Any]
-"""[cost, left, right, left, right, ...]: each pair of entries is one way to reach the cost.
-
-A single column's entry is [cost, positions]. Flat lists keep the inner loop cheap.
-"""
-Table = dict[int, Entry]
-
-# A lone branch this short is copied into its parents, which keeps diagrams shallow.
-_INLINE_SIZE = 24
-_PAIRS_BETWEEN_CHECKS = 50_000
+_BATCH = 1_000_000
+_WORTH_MATCHING = 20_000  # pairs
+_WORTH_PRUNING = 48  # states in one table
 
 
-class Solved(NamedTuple):
-    cost: int
-    diagram: list[Node]
-    """In the part's own positions."""
+class Ways(NamedTuple):
+    """Each pair of entries that reaches an entry's cost, ordered by that entry."""
+
+    entries: Integers
+    lefts: Integers
+    rights: Integers
 
 
-class TooWide(NamedTuple):
-    rows: set[int]
-    """The rows that were open together where elimination gave up."""
+class _Pairs(NamedTuple):
+    joins: Integers
+    states: Integers
+    costs: Integers
+    lefts: Integers
+    rights: Integers
+
+    @classmethod
+    def of(cls, pieces: list["_Pairs"]) -> "_Pairs":
+        return cls(*map(np.concatenate, zip(*pieces, strict=True))) if pieces[1:] else pieces[0]
+
+    def at(self, places: Integers) -> "_Pairs":
+        return _Pairs(*(values[places] for values in self))
 
 
-class Budget(NamedTuple):
-    width: int
-    """The most rows, or columns if they are fewer, that one table may depend on."""
-    pairs: int
-    """The most pairs of states that one join may try."""
-    plans: int = 1
-    """How many orders of joining to choose from."""
+class Tables:
+    """The entries of all tables, numbered as they are made. Entry 2c leaves column c; 2c + 1 takes it."""
 
+    def __init__(self, part: Part, blocks: Blocks, plan: Contraction, prune: bool, check: Callable[[], None]):
+        self._part, self._blocks, self._plan, self._prune, self._check = part, blocks, plan, prune, check
+        self.slots = plan.slots(part.height)
+        self._layout = Layout(part, self.slots)
+        self.ways: list[Ways] = []
+        self.made = 2 * part.width
+        self.knot = part.rows[:0]
+        """The positions of the rows of the last join that was given up."""
+        shared = part.row_sizes[part.entry_rows] > 1
+        covers = totals(part.width, part.entry_columns[shared], self._layout.ones[part.entry_rows[shared]])
+        self._states = np.zeros(4 * self.made, dtype=covers.dtype)
+        self.costs = np.zeros(4 * self.made, dtype=part.costs.dtype)
+        self._states[1 : self.made : 2], self.costs[1 : self.made : 2] = covers, part.costs
+        needed = marked(part.width, part.entry_columns[~shared])
+        self.starts, self.sizes = np.zeros((2, plan.size), dtype=np.int64)
+        """For each group, where its entries start and how many they are."""
+        self.starts[: part.width], self.sizes[: part.width] = 2 * np.arange(part.width) + needed, 2 - needed
 
-def eliminate(part: Part, budget: Budget, prune: bool, check: Callable[[], None]) -> Solved | TooWide:
-    groups = plan_joins(part, budget.width, budget.plans, check)
-    if groups[-1].open_rows:
-        return TooWide(groups[-1].open_rows)
-    # A state has one field for each row: a bit, or a counter with a spare bit on top to catch carries.
-    most = max(part.demands, default=1)
-    field = 1 if most == 1 else most.bit_length() + 1
-    ones = [1 << slot * field for slot in assign_slots(groups, len(part.rows))]
-    fulls = [one * demand for one, demand in zip(ones, part.demands, strict=True)]
+    def fill(self, given_up: Mask, max_pairs: int) -> None:
+        """Make every join. A block in which one would make over `max_pairs` pairs is added to `given_up`."""
+        for level in self._plan.levels:
+            self._check()
+            owners = self._blocks.of_column[self._plan.first_column[level.lefts]]
+            fields = self._layout.fields(level)
+            pairs = self.sizes[level.lefts] * self.sizes[level.rights] * ~given_up[owners]
+            large = pairs > min(_WORTH_MATCHING, max_pairs)
+            joins, lefts = spans(self.starts[level.lefts], self.sizes[level.lefts] * ((pairs > 0) & ~large))
+            firsts, counts = self.starts[level.rights][joins], self.sizes[level.rights][joins]
+            found = [self._join(fields, joins, Partners(lefts, firsts, counts, NOTHING))]
+            for join in large.nonzero()[0].tolist():
+                if given_up[owners[join]]:
+                    continue
+                if (made := self._join_large(level, fields, join, max_pairs)) is None:
+                    given_up[owners[join]], self.knot = True, level.rows[level.joins == join]
+                else:
+                    found.append(made)
+            if given_up.all():
+                return
+            made = _Pairs.of(found)
+            self._store(level, fields, made.at(made.joins.argsort(kind="stable")) if found[1:] else made)
 
-    tables: dict[int, Table] = {}
-    for index, (inputs, open_rows, closed_rows) in enumerate(groups):
-        opened = sum([ones[row] for row in open_rows])
-        if not inputs:
-            table = _column_table(index, part.costs[index], opened, needed=bool(closed_rows))
-        else:
-            one, other = tables.pop(inputs[0]), tables.pop(inputs[1])
-            met = sum([fulls[row] for row in closed_rows])
-            if field == 1:
-                table = _join_bits(one, other, met, budget.pairs, check)
-            else:
-                closing = sum([ones[row] for row in closed_rows])
-                full = met + sum([fulls[row] for row in open_rows])
-                table = _join_counters(one, other, _Fields(field, opened, closing, full), budget.pairs, check)
-            if not table:
-                return TooWide(open_rows | closed_rows)
-            if prune and len(table) > 2:
-                prune_states(table, 0 if field == 1 else opened << field - 1, check)
-            check()
-        tables[index] = table
-    best = tables[len(groups) - 1][0]
-    return Solved(best[0], _diagram(best))
+    def _join_large(self, level: Level, fields: Fields, join: int, max_pairs: int) -> _Pairs | None:
+        one, other = (self.starts[side[join]] for side in (level.lefts, level.rights))
+        sizes = self.sizes[level.lefts[join]], self.sizes[level.rights[join]]
+        tables = self._states[one : one + sizes[0]], self._states[other : other + sizes[1]]
+        partners = match(*tables, self._layout, Fields(*(each[[join]] for each in fields)), max_pairs)
+        if partners is None:
+            return None
+        entries = partners._replace(lefts=partners.lefts + one, rights=partners.rights + other)
+        return self._join(fields, np.full(len(entries.lefts), join), entries)
 
+    def _join(self, fields: Fields, joins: Integers, partners: Partners) -> _Pairs:
+        """With no `rights` given, `firsts` are entries themselves."""
+        ends, found = offsets(partners.counts), []
+        cuts = [0, len(joins)]
+        if ends[-1] > _BATCH:
+            cuts[1:1] = ends.searchsorted(np.arange(_BATCH, ends[-1], _BATCH)).tolist()
+        for start, stop in pairwise(cuts):
+            self._check()
+            owners, right = spans(partners.firsts[start:stop], partners.counts[start:stop])
+            right = partners.rights[right] if len(partners.rights) else right
+            join, left = joins[start:stop][owners], partners.lefts[start:stop][owners]
+            # One join needs no copy of its fields for each pair.
+            at = join[:1] if len(join) and join[0] == join[-1] else join
+            closing, tight = fields.closing[at], fields.tight[at]
+            counters = (fields.involved[at], fields.full[at]) if self._layout.field > 1 else (tight, tight)
+            fit, states = self._layout.combine(
+                self._states[left], self._states[right], Fields(closing, tight, *counters)
+            )
+            kept = fit.nonzero()[0]
+            left, right = left[kept], right[kept]
+            costs = self.costs[left] + self.costs[right]
+            found.append(self._cheapest(_Pairs(join[kept], states[kept], costs, left, right)))
+        return self._cheapest(_Pairs.of(found)) if found[1:] else found[0]
 
-def _column_table(position: int, cost: int, covers: int, needed: bool) -> Table:
-    taken, left = [cost, (position,)], [0, ()]
-    if needed:
-        return {covers: taken}
-    if covers:
-        return {0: left, covers: taken}
-    return {0: left if cost else [0, left, left, taken, left]}
+    def _cheapest(self, pairs: _Pairs) -> _Pairs:
+        """For each state, the pairs that reach it at the least cost, ordered by join and state."""
+        if not len(pairs.joins):
+            return pairs
+        keys = self._layout.keys(pairs.joins, pairs.states)
+        order = keys.argsort()
+        new, costs = run_starts(keys[order]), pairs.costs[order]
+        least = np.minimum.reduceat(costs, new.nonzero()[0])
+        return pairs.at(order[costs == least[new.cumsum() - 1]])
 
-
-def _join_bits(one: Table, other: Table, met: int, pairs: int, check: Callable[[], None]) -> Table:
-    """Empty if it would try more than `pairs` pairs. `met` has the bits of the rows that close."""
-    table: Table = {}
-    rights = [(state, entry[0], entry) for state, entry in other.items()]
-    partners: dict[int, list[tuple[int, int, Entry]]] = {}
-    watch = len(one) * len(other) > _PAIRS_BETWEEN_CHECKS
-    for left_state, left in one.items():
-        if watch:
-            check()
-        lacking = met & ~left_state
-        if lacking not in partners:
-            partners[lacking] = [(s & ~met, c, e) for s, c, e in rights if s & lacking == lacking]
-        if (pairs := pairs - len(partners[lacking])) < 0:
-            return {}
-        left_state &= ~met
-        left_cost = left[0]
-        for right_state, right_cost, right in partners[lacking]:
-            state, cost = left_state | right_state, left_cost + right_cost
-            entry = table.get(state)
-            if entry is None or cost < entry[0]:
-                table[state] = [cost, left, right]
-            elif cost == entry[0]:
-                entry += (left, right)
-    return table
-
-
-class _Fields(NamedTuple):
-    bits: int
-    opened: int
-    """The lowest bit of each row that stays open."""
-    closing: int
-    """The lowest bit of each row that closes."""
-    full: int
-    """The demands of both kinds."""
-
-
-def _join_counters(one: Table, other: Table, fields: _Fields, pairs: int, check: Callable[[], None]) -> Table:
-    """As `_join_bits`, with fields that add up and stop at their row's demand."""
-    bits, opened, closing, full = fields
-    carries, closing_carries = (opened | closing) << bits - 1, closing << bits - 1
-    to_carry, open_fields, closing_fields = carries - full, opened * (2**bits - 1), closing * (2**bits - 1)
-    table: Table = {}
-    partners: dict[int, list[tuple[int, Entry]]] = {}
-    watch = len(one) * len(other) > _PAIRS_BETWEEN_CHECKS
-    for left_state, left in one.items():
-        if watch:
-            check()
-        held = (left_state & closing_fields) + to_carry
-        if held not in partners:
-            partners[held] = [
-                (s, e) for s, e in other.items() if s + held & closing_carries == closing_carries
-            ]
-        if (pairs := pairs - len(partners[held])) < 0:
-            return {}
-        for right_state, right in partners[held]:
-            total = left_state + right_state
-            reached = (total + to_carry) & carries
-            reached_fields = (reached << 1) - (reached >> bits - 1)
-            state, cost = (total ^ (total ^ full) & reached_fields) & open_fields, left[0] + right[0]
-            entry = table.get(state)
-            if entry is None or cost < entry[0]:
-                table[state] = [cost, left, right]
-            elif cost == entry[0]:
-                entry += (left, right)
-    return table
-
-
-def _diagram(root: Entry) -> list[Node]:
-    """The entries that `root` rests on, as nodes."""
-    nodes: list[Node] = []
-    written: dict[int, Branch] = {}
-    pending = [root]
-    while pending:
-        entry = pending[-1]
-        if len(entry) == 2:
-            written[id(entry)] = (entry[1], ())
-        elif id(entry) not in written:
-            if waiting := [below for below in entry[1:] if id(below) not in written]:
-                pending += waiting
-                continue
-            sides = iter([written[id(below)] for below in entry[1:]])
-            node = tuple([(a[0] + b[0], a[1] + b[1]) for a, b in zip(sides, sides, strict=True)])
-            if len(node) == 1 and len(node[0][0]) + len(node[0][1]) <= _INLINE_SIZE:
-                written[id(entry)] = node[0]
-            else:
-                written[id(entry)] = ((), (len(nodes),))
-                nodes.append(node)
-        pending.pop()
-    if written[id(root)] != ((), (len(nodes) - 1,)):
-        nodes.append((written[id(root)],))
-    return nodes
+    def _store(self, level: Level, fields: Fields, pairs: _Pairs) -> None:
+        new = run_starts(pairs.joins) | run_starts(pairs.states)
+        joins, states, costs = pairs.joins[new], pairs.states[new], pairs.costs[new]
+        sizes = np.bincount(joins, minlength=len(level.lefts))
+        lefts, rights = pairs.lefts, pairs.rights
+        if self._prune and sizes.max() > _WORTH_PRUNING:
+            kept = ~beaten_states(joins, states, costs, self._layout, fields, self._check)
+            useful = kept[new.cumsum() - 1]
+            new, lefts, rights = new[useful], lefts[useful], rights[useful]
+            states, costs, sizes = states[kept], costs[kept], np.bincount(joins[kept], minlength=len(sizes))
+        first, self.made = self.made, self.made + len(states)
+        if self.made > len(self._states):
+            self._states, self.costs = (
+                np.resize(each, 3 * self.made // 2) for each in (self._states, self.costs)
+            )
+        self._states[first : self.made], self.costs[first : self.made] = states, costs
+        groups = slice(level.first, level.first + len(sizes))
+        self.starts[groups], self.sizes[groups] = first + offsets(sizes)[:-1], sizes
+        numbers = (new.cumsum() + (first - 1), lefts, rights)
+        self.ways.append(Ways(*(each.astype(np.int32) for each in numbers)))

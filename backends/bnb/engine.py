@@ -1,206 +1,234 @@
-"""The search: reduce, split, and settle each block by elimination, exclusion or branching."""
+"""The search: price each block, then gather its optima by exclusion, elimination or branching."""
 
-from collections import Counter
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass, field
-from itertools import chain
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from pqm.contract.search import Search
+import numpy as np
+
 from pqm.optima.diagram import Branch, Node
 
-from .cache import Cache, Outcome
-from .elimination import Budget, TooWide, eliminate
-from .part import Part, SparsePart
-from .questions import Oracle, OracleFactory, Settled, Standing
-from .reductions import reduce
-from .splitting import split
-from .techniques import Technique, Techniques
+from .arrays import Mask, marked
+from .context import Context
+from .dense_search import suits
+from .division import Block, Division, Stage, divide
+from .outright import Answer, by_dense_search, by_elimination
+from .part import Part
+from .probing import probe
+from .questions import Oracle, OracleFactory, Settled
+from .reductions import Reduction
+from .tasks import Task
+from .techniques import Technique
 
-T = TypeVar("T")
-Task = Generator[Any, Any, T]
-"""A computation that yields its subtasks to `run`, so that its depth is not bound by Python's stack."""
-
-# Elimination gets more room as the cheaper ways to narrow a block are used up: before exclusion, when
-# only small blocks are worth an attempt; after it; and when it has nothing more to give.
-_FIRST_TRY_ROWS = 100
-_FIRST_TRY = Budget(width=14, pairs=4_000)
-_SECOND_TRY = Budget(width=24, pairs=100_000)
-_FULL_TRY = Budget(width=40, pairs=5_000_000, plans=16)
+# Each way to a block's optima is first given about as long as the others would need on an easy block.
+_FEW_DENSE_NODES = 500_000
+_MANY_DENSE_NODES = 3_000_000
+_FEW_BOUND_NODES = 20
+_MAX_COLUMNS_TO_PLAN_IN_HOPE = 1_000
+# Dividing again for fewer columns would cost as much as a branch and gain less.
 _WORTHWHILE_SHARE = 0.02
-
-
-def run(task: Task[T]) -> T:
-    stack, answer = [task], None
-    while True:
-        try:
-            stack.append(stack[-1].send(answer))
-            answer = None
-        except StopIteration as done:
-            stack.pop()
-            if not stack:
-                return done.value  # type: ignore[no-any-return]
-            answer = done.value
-
-
-def _is_chain_like(part: Part) -> bool:
-    """As in a radial network or a ring: no more lines than buses, and no great hub."""
-    sizes = list(map(len, part.rows))
-    return sum(sizes) <= 3 * len(sizes) and max(sizes) <= _FIRST_TRY.width
-
-
-@dataclass
-class Block:
-    part: Part
-    standing: Standing = field(default_factory=Standing)
-    node: int | None = None
-    oracle: Oracle | None = None
-    knot: set[int] | None = None
-    """The rows at which elimination last gave up."""
-
-
-@dataclass
-class Division:
-    """A part after reduction: the columns that it must take, and the blocks that remain."""
-
-    taken: list[int]
-    taken_cost: int
-    blocks: list[Block]
-
-    @classmethod
-    def undivided(cls, part: Part) -> "Division":
-        return cls([], 0, [Block(part)] if part.columns else [])
-
-    def bound(self) -> int:
-        """The optimal cost, once the division has been priced."""
-        return self.taken_cost + sum([block.standing.bound for block in self.blocks])
+_HUB_ROWS = 200
 
 
 class Engine:
-    def __init__(self, search: Search, use: Techniques, new_oracle: OracleFactory) -> None:
-        self.diagram: list[Node] = []
-        self._search, self._use, self._new_oracle = search, use, new_oracle
-        self._cache = Cache(Technique.CACHING in use, search.work)
+    """A side of a branch that holds no optimum may have rows that are wrongly marked tight. What is found for
+    it is then a set of true covers, all too dear, or nothing; either way the other side wins.
+    """
 
-    def start(self, part: Part) -> Division:
-        """A small model is solved sooner than it is reduced, and a long chain sooner than its LP."""
-        whole = Division.undivided(part)
-        promising = len(part.rows) <= _FIRST_TRY_ROWS or _is_chain_like(part)
-        if promising and all(self._eliminate(block, _FIRST_TRY) for block in whole.blocks):
-            return whole
-        division = self._divide(part, Settled())
-        assert division is not None
-        return division
+    def __init__(self, context: Context, new_oracle: OracleFactory, tell: Callable[[int, int], None]) -> None:
+        self._context, self._new_oracle, self._tell = context, new_oracle, tell
+        self._use, self._work = context.use, context.work
+        self._cache: dict[tuple[bytes, ...], tuple[int, int]] = {}
+        self._left: set[Block] = set()
 
-    def price(self, division: Division, ceiling: int, thinned: bool = False, floor: int = 0) -> Task[bool]:
+    def price(self, division: Division, ceiling: int) -> Task[bool]:
         """Find each block's optimal cost. False, and early, if they add up to more than `ceiling`."""
-        hard = [block for block in division.blocks if not self._solve_outright(block, thinned)]
-        room = ceiling - division.bound()
-        for block in sorted(hard, key=lambda block: len(block.part.rows)):
-            if room < 0:
-                break
-            if Technique.BOUNDS in self._use:
-                if len(hard) == 1:
-                    block.standing.bound = max(0, floor - ceiling + room)
-                block.oracle = self._new_oracle(block.part)
-                cost = block.oracle.optimum(room, block.standing)
-            else:
-                cost = yield self._branch(block, room, floor=0)
-            room = -1 if cost is None else room - cost
+        blocks = sorted(division.blocks, key=lambda block: block.part.height)
+        self._left.update(blocks)
+        self._report()
+        if blocks[1:]:
+            for block in blocks:
+                if self._asks_oracle(block) and not suits(block.part):
+                    self._oracle(block)
+        room = ceiling - division.cost
+        for block in blocks:
+            if room >= 0:
+                found = yield self._price_block(block, room)
+                room = room - block.standing.bound if found else -1
         return room >= 0
 
-    def gather(self, division: Division) -> Task[Branch]:
-        """Every optimum of a priced division."""
-        children: list[int] = []
+    def gather(self, division: Division) -> Task[Branch | None]:
+        """Every optimum of a priced division. None if its tight rows rule them out."""
+        own, children = division.optima
         for block in division.blocks:
-            children.append((yield self._enumerate(block)) if block.node is None else block.node)
-        return tuple(division.taken), tuple(children)
-
-    def _enumerate(self, block: Block) -> Task[int]:
-        assert block.oracle is not None
-        settled = block.oracle.settled_columns() if Technique.EXCLUSION in self._use else Settled()
-        block.oracle = None
-        optimum = block.standing.bound
-        # Dividing again for a few columns would cost as much as a branch and gain less.
-        if len(settled.always) + len(settled.never) > _WORTHWHILE_SHARE * len(block.part.columns):
-            self._search.work["excluded columns"] += len(settled.never)
-            yield self._choose_among(block, [settled], optimum, optimum)
-        elif not self._eliminate(block, _FULL_TRY):
-            yield self._branch(block, optimum, optimum)
-        if block.node is None or block.standing.bound != optimum:
-            raise AssertionError("the optima of a block do not have the cost that was proven for it")
-        return block.node
-
-    def _branch(self, block: Block, ceiling: int, floor: int) -> Task[int | None]:
-        """A cover has the column or lacks it, so the two sides hold every optimum, once."""
-        self._search.work["nodes"] += 1
-        rows = block.part.rows if block.knot is None else [block.part.rows[row] for row in sorted(block.knot)]
-        busiest = Counter(chain.from_iterable(rows)).most_common(1)
-        column = [busiest[0][0] if busiest else 0]
-        return self._choose_among(block, [Settled(always=column), Settled(never=column)], ceiling, floor)
-
-    def _choose_among(
-        self, block: Block, cases: Sequence[Settled], ceiling: int, floor: int
-    ) -> Task[int | None]:
-        """Solve a block whose optima the disjoint `cases` share out. None if they cost over `ceiling`."""
-        branches: list[Branch] = []
-        for case in cases:
-            self._search.check()
-            division = self._divide(block.part, case)
-            if division is None or not (yield self.price(division, ceiling, True, floor)):
-                continue
-            if division.bound() < ceiling:
-                ceiling, branches = division.bound(), []
-            branches.append((yield self.gather(division)))
-        if not branches:
-            return None
-        self.diagram.append(tuple(branches))
-        self._record(block, ceiling)
-        return ceiling
-
-    def _divide(self, part: Part, settled: Settled) -> Division | None:
-        """None if deciding the columns so leaves no cover."""
-        sparse = SparsePart.of(part)
-        if settled.always or settled.never:
-            sparse = sparse.decide(sparse.mask(settled.always), sparse.mask(settled.never))
-            if not sparse.is_feasible():
+            if block.node is None and not (yield self._enumerate(block)):
                 return None
-        taken, cost, rest = reduce(sparse, self._use, self._search.work)
-        blocks = [Block(piece) for piece in split(rest, Technique.SPLITTING in self._use)]
-        self._search.work["blocks"] += len(blocks)
-        return Division(part.named(settled.always) + taken, part.cost_of(settled.always) + cost, blocks)
+            assert block.node is not None
+            children += (block.node,)
+        return own, children
 
-    def _solve_outright(self, block: Block, thinned: bool) -> bool:
-        if block.node is not None:
+    def close(self, division: Division) -> None:
+        """End its steps with what is known of each block: its optima, or else its cost."""
+        self._left.difference_update(division.blocks)
+        for block in division.blocks:
+            if block.priced:
+                if block.oracle:
+                    block.steps.add("block", block.part.columns)
+                    block.oracle.write_bound(block.steps)
+                division.steps.include(block.steps)
+        division.steps.add("end")
+
+    def _price_block(self, block: Block, ceiling: int) -> Task[bool]:
+        part, block.priced = block.part, True
+        if known := self._cache.get(_key(part)):
+            self._work["cache hits"] += 1
+            block.steps.add("again", part.columns)
+            block.standing.bound, block.node, block.oracle = *known, None
             return True
-        if known := self._cache.same_block(block.part):
-            block.standing.bound, block.node = known
-            return True
-        if thinned:
-            return self._eliminate(block, _SECOND_TRY)
-        return len(block.part.rows) <= _FIRST_TRY_ROWS and self._eliminate(block, _FIRST_TRY)
+        if not self._asks_oracle(block):
+            self._open(block)
+            hub = _hub(part)
+            return bool(
+                (yield self._crack(block, ceiling) if hub is None else self._branch(block, hub, ceiling))
+            )
+        if (answer := self._cost_or_answer(block, ceiling)) is None:
+            return block.standing.bound <= ceiling
+        self._open(block)
+        return self._accept(block, answer)
 
-    def _eliminate(self, block: Block, budget: Budget) -> bool:
-        if Technique.ELIMINATION not in self._use:
-            return False
-        solved = self._cache.same_shape(block.part)
-        if solved is None:
-            attempt = eliminate(block.part, budget, Technique.STATE_PRUNING in self._use, self._search.check)
-            if isinstance(attempt, TooWide):
-                block.knot = attempt.rows
-                return False
-            solved = attempt
-            self._search.work["eliminated blocks"] += 1
-            self._cache.keep_shape(block.part, solved)
-        column_at, moved = block.part.columns.__getitem__, len(self.diagram).__add__
-        self.diagram += [
-            tuple([(tuple(map(column_at, own)), tuple(map(moved, children))) for own, children in node])
-            for node in solved.diagram
-        ]
-        self._record(block, solved.cost)
-        return True
+    def _cost_or_answer(self, block: Block, ceiling: int) -> Answer | None:
+        """Have the oracle prove the cost, unless all the optima can be had sooner."""
+        context = self._context
+        if answer := by_dense_search(block, ceiling, 0, context):
+            return answer
+        oracle = self._oracle(block)
+        if answer := by_dense_search(block, ceiling, _FEW_DENSE_NODES, context):
+            return answer
+        if oracle.prove_cost(ceiling, block.standing, _FEW_BOUND_NODES):
+            return None
+        if answer := by_dense_search(block, ceiling, _MANY_DENSE_NODES, context):
+            return answer
+        if block.part.width <= _MAX_COLUMNS_TO_PLAN_IN_HOPE:
+            eliminated = by_elimination(block, context)
+            if isinstance(eliminated, Answer):
+                return eliminated
+        oracle.prove_cost(ceiling, block.standing, None)
+        return None
 
-    def _record(self, block: Block, cost: int) -> None:
-        """The newest node holds the block's optima."""
-        block.standing.bound, block.node = cost, len(self.diagram) - 1
-        self._cache.keep_block(block.part, Outcome(cost, block.node))
+    def _enumerate(self, block: Block) -> Task[bool]:
+        oracle, optimum = block.oracle, block.standing.bound
+        assert oracle is not None
+        self._open(block)
+        for settled, last in oracle.settlements() if Technique.EXCLUSION in self._use else ():
+            if (rest := self._settle(block, settled)) is None:
+                continue
+            division = divide(rest, Stage.ALL if last else Stage.SOME, self._context)
+            if last or not (division and division.blocks):
+                self._work["excluded columns"] += int(settled.never.sum())
+                self._work["tight rows"] += int(rest.part.tight.sum())
+                block.steps.include(rest.steps)
+                return bool((yield self._choose(block, [division], optimum)))
+        return bool((yield self._crack(block, optimum))) and block.standing.bound == optimum
+
+    def _settle(self, block: Block, settled: Settled) -> Reduction | None:
+        """None if too little is settled."""
+        part = block.part
+        tight = settled.tight & ~part.tight if Technique.TIGHT_ROWS in self._use else marked(part.height)
+        if settled.always.sum() + settled.never.sum() + tight.sum() <= _WORTHWHILE_SHARE * part.width:
+            return None
+        rest = Reduction(replace(part, tight=part.tight | tight), block.steps.fresh(), self._work)
+        rest.steps.include(settled.reasons)
+        rest.steps.add("settle", part.columns[settled.always], part.columns[settled.never], part.rows[tight])
+        rest.decide(settled.always, settled.never)
+        return rest
+
+    def _crack(self, block: Block, ceiling: int) -> Task[bool]:
+        """Solve a block that the LP has no more to say about."""
+        part = block.part
+        if Technique.PROBING in self._use and part.tight.any():
+            columns, values, outcome = probe(part, self._context.check)
+            decided = part.width if outcome is None else int((outcome[0] | outcome[1]).sum())
+            if decided > _WORTHWHILE_SHARE * part.width:
+                self._work["probed columns"] += decided
+                block.steps.add("probe", part.columns[columns], values)
+                if outcome is None:
+                    block.steps.add("end")
+                    return False
+                return bool((yield self._choose(block, [self._side(block, *outcome, Stage.ALL)], ceiling)))
+        answer = by_dense_search(block, ceiling, _FEW_DENSE_NODES, self._context)
+        eliminated = answer or by_elimination(block, self._context)
+        if isinstance(eliminated, Answer):
+            return self._accept(block, eliminated)
+        if answer := by_dense_search(block, ceiling, _MANY_DENSE_NODES, self._context):
+            return self._accept(block, answer)
+        in_knot = part.members(eliminated)[1] if len(eliminated) else part.entry_columns
+        return bool((yield self._branch(block, int(np.bincount(in_knot, minlength=1).argmax()), ceiling)))
+
+    def _branch(self, block: Block, column: int, ceiling: int) -> Task[bool]:
+        """A cover has the column or lacks it, so the two sides hold every optimum, once."""
+        self._work["nodes"] += 1
+        block.steps.add("branch", (block.part.columns[column],))
+        chosen, none = block.part.mask([column]), block.part.mask()
+        sides = [self._side(block, chosen, none, Stage.NONE), self._side(block, none, chosen, Stage.NONE)]
+        return self._choose(block, sides, ceiling)
+
+    def _side(self, block: Block, take: Mask, drop: Mask, stage: Stage) -> Division | None:
+        rest = Reduction(block.part, block.steps.fresh(), self._work)
+        block.steps.include(rest.steps)
+        rest.decide(take, drop)
+        return divide(rest, stage, self._context)
+
+    def _choose(self, block: Block, cases: Sequence[Division | None], ceiling: int) -> Task[bool]:
+        """Solve a block whose optima the disjoint `cases` share out. False if they cost over `ceiling`."""
+        divisions, within, branches = [case for case in cases if case], [], []
+        for division in divisions:
+            if (yield self.price(division, ceiling)):
+                ceiling = division.bound()
+                within.append(division)
+        for division in within:
+            if division.bound() == ceiling and (optima := (yield self.gather(division))):
+                branches.append(optima)
+        for division in divisions:
+            self.close(division)
+        return self._record(block, ceiling, tuple(branches))
+
+    def _asks_oracle(self, block: Block) -> bool:
+        return Technique.BOUNDS in self._use and block.stage is Stage.NONE and _hub(block.part) is None
+
+    def _oracle(self, block: Block) -> Oracle:
+        block.oracle = block.oracle or self._new_oracle(block.part, block.standing)
+        return block.oracle
+
+    def _open(self, block: Block) -> None:
+        """From here the block's own steps show its cost, and no oracle need."""
+        block.oracle = None
+        block.steps.add("block", block.part.columns)
+
+    def _accept(self, block: Block, answer: Answer) -> bool:
+        block.steps.include(answer.steps)
+        return self._record(block, answer.cost, answer.optima)
+
+    def _record(self, block: Block, cost: int, optima: Node) -> bool:
+        if optima:
+            block.standing.bound, block.node, block.dense = cost, len(self._context.diagram), None
+            self._context.diagram.append(optima)
+            if Technique.CACHING in self._use:
+                self._cache[_key(block.part)] = cost, block.node
+        self._left.discard(block)
+        self._report()
+        return bool(optima)
+
+    def _report(self) -> None:
+        self._tell(self._work["eliminated blocks"] + len(self._cache), len(self._left))
+
+
+def _key(part: Part) -> tuple[bytes, ...]:
+    """All that a block's optima depend on: the columns of a row follow from its index in the model."""
+    return part.columns.tobytes(), part.rows.tobytes(), part.demands.tobytes(), part.tight.tobytes()
+
+
+def _hub(part: Part) -> int | None:
+    """A column in so many rows of a sparse block that the block falls apart without it."""
+    column = int(part.column_sizes.argmax())
+    size = int(part.column_sizes[column])
+    stands_out = size * part.width > 50 * len(part.entry_rows)
+    return column if size > _HUB_ROWS and 4 * size > part.height and stands_out else None

@@ -1,87 +1,68 @@
-"""Zero-half cuts (Caprara and Fischetti, 1996), which close most of the LP's gap on sparse networks.
-
-Add up some valid rows, make each coefficient even with x ≥ 0 or x ≤ 1, halve, and round the right side
-up. Every integer point obeys the result, whichever rows were picked, so no cover is lost. Floating
-point only guides the pick.
-"""
+"""Picking rows for zero-half cuts (Caprara and Fischetti, 1996), which close most gaps on sparse networks."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from .certificate import Floats
-from .part import Integers, incidence
-from .splitting import component_labels
+from .arrays import Floats, Mask, as_lists, offsets
+from .cuts import INTEGRALITY, Picks
+from .inequalities import Inequalities
+from .splitting import linked_groups
 
 # A pick whose slack and odd columns weigh 1 or more gives a cut that the LP point already obeys.
 _MAX_WEIGHT = 0.95
 _MAX_ODD_COLUMNS = 4
-_MAX_COEFFICIENT = 1_000
-INTEGRALITY = 1e-6
+_MAX_ROWS_PICKED_PER_ROW = 20
 
 
-def parity_cuts(
-    rows: csr_array, demands: Integers, point: Floats, check: Callable[[], None]
-) -> tuple[csr_array, Integers]:
-    """Rows that every integer point obeys and `point` does not."""
-    high = (point > 0.5).astype(np.int64)
-    picks = incidence(_violated_picks(rows, demands, point, high, check), rows.shape[0])
-    cuts = picks @ rows
-    odd = cuts.data % 2
-    lowered = odd * high[cuts.indices]
-    bounds_used = csr_array((lowered, cuts.indices, cuts.indptr), shape=cuts.shape).sum(axis=1)
-    cuts.data = (cuts.data + odd - 2 * lowered) // 2
-    cuts.eliminate_zeros()
-    sides = (picks @ demands - bounds_used + 1) // 2
-    if cuts.nnz and np.abs(cuts.data).max() > _MAX_COEFFICIENT:
-        tame = np.flatnonzero(abs(cuts).max(axis=1).toarray().ravel() <= _MAX_COEFFICIENT)
-        return cuts[tame], sides[tame]
-    return cuts, sides
+def parity_picks(rows: Inequalities, point: Floats, lowerable: Mask, check: Callable[[], None]) -> Picks:
+    """Sets of rows whose sum, halved and rounded, `point` does not obey."""
+    high = lowerable & (point > 0.5)
+    distance = np.where(high, 1 - point, point)
+    slack = rows.slack(point)
+    fractional = np.minimum(point, 1 - point) > INTEGRALITY
+    touched = np.bincount(rows.entry_rows[fractional[rows.entry_columns]], minlength=len(slack)) > 0
+    usable = (touched & (slack < _MAX_WEIGHT)).nonzero()[0]
+    usable = usable[np.lexsort((rows.sizes[usable], slack[usable].round(6)))]
+    rows, slack = rows.pick(usable), slack[usable]
+    odd_side = rows.slack(high.astype(np.float64)).astype(np.int64) % 2
 
+    odd = ((rows.coefficients % 2 == 1) & (distance[rows.entry_columns] > INTEGRALITY)).nonzero()[0]
+    owners = rows.entry_rows[odd]
+    columns, members = np.unique(rows.entry_columns[odd], return_inverse=True)
+    clusters, cluster_of = linked_groups(len(usable) + len(columns), owners, members + len(usable))
+    of_row, of_column = cluster_of[: len(usable)], cluster_of[len(usable) :]
+    order = np.lexsort((distance[columns], of_column))
+    column_starts = offsets(np.bincount(of_column, minlength=clusters))
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order)) - column_starts[of_column[order]]
+    patterns = as_lists(place[members], offsets(np.bincount(owners, minlength=len(usable))))
+    sides, slacks = odd_side.tolist(), slack.tolist()
 
-def _violated_picks(
-    rows: csr_array, demands: Integers, point: Floats, high: Integers, check: Callable[[], None]
-) -> list[list[int]]:
-    slack = rows @ point - demands
-    distance = np.minimum(point, 1 - point)
-    fractional = np.flatnonzero(distance > INTEGRALITY)
-    fractional = fractional[np.argsort(distance[fractional], kind="stable")]
-    odd_entries = rows[:, fractional]
-    odd_entries.data %= 2
-    odd_entries.eliminate_zeros()
-    odd_side = (demands + rows @ high) % 2
-
-    usable = np.flatnonzero((slack < _MAX_WEIGHT) & (np.diff(odd_entries.indptr) + odd_side > 0))
-    usable = usable[np.lexsort((np.diff(rows.indptr)[usable], slack[usable].round(6)))]
-    odd_entries = odd_entries[usable]
-    clusters: dict[int, list[int]] = {}
-    for index, cluster in enumerate(component_labels(odd_entries)[1].tolist()):
-        clusters.setdefault(cluster, []).append(index)
-
-    starts, entries = odd_entries.indptr.tolist(), odd_entries.indices.tolist()
-    picks = []
-    for cluster_rows in clusters.values():
+    picks: list[list[int]] = []
+    cluster_rows = as_lists(of_row.argsort(kind="stable"), offsets(np.bincount(of_row, minlength=clusters)))
+    for held, distances in zip(cluster_rows, as_lists(distance[columns][order], column_starts), strict=True):
         check()
-        patterns = [entries[starts[index] : starts[index + 1]] for index in cluster_rows]
-        columns = sorted(set().union(*patterns))
-        bit = {column: 2 << place for place, column in enumerate(columns)}
-        originals = usable[cluster_rows]
-        vectors = [
-            sum([bit[column] for column in pattern]) + side
-            for pattern, side in zip(patterns, odd_side[originals].tolist(), strict=True)
-        ]
-        found = _odd_combinations(vectors, slack[originals].tolist(), distance[fractional[columns]].tolist())
-        picks += [originals[list(_bits(pick))].tolist() for pick in found[: 2 + len(columns) // 4]]
-    return picks
+        vectors = [sum([2 << bit for bit in patterns[row]]) + sides[row] for row in held]
+        found = _odd_combinations(vectors, [slacks[row] for row in held], distances, check)
+        room = _MAX_ROWS_PICKED_PER_ROW * len(held)
+        for pick in found[: 2 + len(distances) // 4]:
+            if (room := room - pick.bit_count()) >= 0:
+                picks.append([held[at] for at in _bits(pick)])
+    cuts = np.arange(len(picks)).repeat([len(pick) for pick in picks])
+    picked = usable[np.array([row for pick in picks for row in pick], dtype=np.int64)]
+    return Picks(cuts, picked, np.ones_like(picked), np.full(len(picks), 2))
 
 
-def _odd_combinations(vectors: list[int], slacks: list[float], distances: list[float]) -> list[int]:
+def _odd_combinations(
+    vectors: list[int], slacks: list[float], distances: list[float], check: Callable[[], None]
+) -> list[int]:
     """Gaussian elimination mod 2, most fractional column first. Bit 0 of a vector is its right side."""
     pivots: dict[int, tuple[int, int]] = {}
     strengths: dict[int, float] = {}
     loose_rows = sum([1 << index for index, slack in enumerate(slacks) if slack > INTEGRALITY])
     for index, vector in enumerate(vectors):
+        check()
         pick = 1 << index
         while True:
             if vector & 1 and vector.bit_count() <= _MAX_ODD_COLUMNS:

@@ -4,93 +4,122 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from pqm.model.cover import CoverModel
 
-Integers = NDArray[Any]
-"""int64, or Python integers where those could overflow."""
-Mask = NDArray[np.bool_]
+from .arrays import Integers, Mask, as_lists, marked, offsets, spans
 
 
-class Part(NamedTuple):
-    """A feasible covering problem. Rows hold positions in `columns`, which holds the model's indices."""
-
-    columns: tuple[int, ...]
-    costs: tuple[int, ...]
-    rows: tuple[tuple[int, ...], ...]
-    demands: tuple[int, ...]
-
-    def cost_of(self, positions: Sequence[int]) -> int:
-        return sum([self.costs[position] for position in positions])
-
-    def named(self, positions: Sequence[int]) -> list[int]:
-        return [self.columns[position] for position in positions]
-
-
-def free_part(model: CoverModel, costs: Sequence[int]) -> Part:
-    """A feasible model without its fixed columns."""
-    if not model.fixed_in and not model.fixed_out and 0 not in model.demands:
-        return Part(tuple(range(len(costs))), tuple(costs), model.rows, model.demands)
-    fixed = model.fixed_in | model.fixed_out
-    position = {column: at for at, column in enumerate(sorted(set(range(len(costs))) - fixed))}
-    rows, demands = [], []
-    for row, demand in zip(model.rows, model.demands, strict=True):
-        if (left := demand - len(model.fixed_in.intersection(row))) > 0:
-            rows.append(tuple([position[column] for column in row if column in position]))
-            demands.append(left)
-    return Part(tuple(position), tuple([costs[column] for column in position]), tuple(rows), tuple(demands))
-
-
-def incidence(rows: Sequence[Sequence[int]], width: int) -> csr_array:
-    starts = np.zeros(len(rows) + 1, dtype=np.int32)
-    np.cumsum(list(map(len, rows)), out=starts[1:])
-    members = np.fromiter(chain.from_iterable(rows), dtype=np.int32, count=starts[-1])
-    return csr_array((np.ones(len(members), dtype=np.int64), members, starts), shape=(len(rows), width))
-
-
-@dataclass(frozen=True)
-class SparsePart:
-    """A part in arrays, for work on all of it at once."""
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A covering problem. `columns` and `rows` hold the model's indices; all else is by position in them."""
 
     columns: Integers
     costs: Integers
-    matrix: csr_array
+    rows: Integers
     demands: Integers
+    tight: Mask
+    """Rows that every optimum of the whole model meets with no column to spare."""
+    entry_rows: Integers
+    entry_columns: Integers
+    """With `entry_rows`, which row holds which column: by row, then by column."""
 
     @classmethod
-    def of(cls, part: Part) -> SparsePart:
+    def of(cls, model: CoverModel, costs: Sequence[int]) -> Part:
+        """A feasible model without its fixed columns."""
+        height, width = len(model.rows), len(costs)
+        sizes = np.fromiter(map(len, model.rows), np.int64, height)
         # Leaves room to add up a cost for each row, as dominance does.
-        fits = max(part.costs, default=0) * (len(part.rows) + len(part.costs) + 1) < 2**62
-        return cls(
-            np.array(part.columns, dtype=np.int64),
-            np.array(part.costs, dtype=np.int64 if fits else object),
-            incidence(part.rows, len(part.columns)),
-            np.array(part.demands, dtype=np.int64),
+        fits = max(costs, default=0) * (height + width + 1) < 2**62
+        whole = cls(
+            np.arange(width),
+            np.array(costs, dtype=np.int64 if fits else object),
+            np.arange(height),
+            np.array(model.demands, dtype=np.int64),
+            marked(height),
+            np.arange(height).repeat(sizes),
+            np.fromiter(chain.from_iterable(model.rows), np.int64, int(sizes.sum())),
         )
+        if model.fixed_in or model.fixed_out or not whole.demands.all():
+            return whole.decide(whole.mask(list(model.fixed_in)), whole.mask(list(model.fixed_out)))
+        return whole
 
-    def mask(self, positions: Sequence[int] = ()) -> Mask:
-        marked = np.zeros(len(self.columns), dtype=np.bool_)
-        marked[list(positions)] = True
-        return marked
+    @property
+    def width(self) -> int:
+        return len(self.columns)
 
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @cached_property
     def row_sizes(self) -> Integers:
-        return np.diff(np.asarray(self.matrix.indptr))
+        return np.bincount(self.entry_rows, minlength=self.height)
+
+    @cached_property
+    def row_starts(self) -> Integers:
+        return offsets(self.row_sizes)
+
+    @cached_property
+    def column_sizes(self) -> Integers:
+        return np.bincount(self.entry_columns, minlength=self.width)
+
+    @cached_property
+    def rows_by_column(self) -> Integers:
+        """`entry_rows`, ordered by column."""
+        keys: Integers = self.entry_columns << 32 | self.entry_rows
+        keys.sort()
+        return keys & 0xFFFFFFFF
+
+    def row_lists(self) -> list[list[int]]:
+        return as_lists(self.entry_columns, self.row_starts)
+
+    def column_lists(self) -> list[list[int]]:
+        return as_lists(self.rows_by_column, offsets(self.column_sizes))
+
+    def members(self, rows: Integers) -> tuple[Integers, Integers]:
+        """The columns of these rows, each with the place of its row in `rows`."""
+        owners, entries = spans(self.row_starts[rows], self.row_sizes[rows])
+        return owners, self.entry_columns[entries]
+
+    def mask(self, positions: Sequence[int] | Integers = ()) -> Mask:
+        return marked(self.width, np.asarray(positions, dtype=np.int64))
+
+    def cost_of(self, columns: Mask) -> int:
+        return int(self.costs[columns].sum())
+
+    def held(self, columns: Mask) -> Integers:
+        """How many of these columns each row has."""
+        return np.bincount(self.entry_rows[columns[self.entry_columns]], minlength=self.height)
+
+    def in_rows(self, rows: Mask) -> Mask:
+        """The columns that any of these rows has."""
+        return marked(self.width, self.entry_columns[rows[self.entry_rows]])
 
     def is_feasible(self) -> bool:
-        return bool((self.row_sizes() >= self.demands).all())
+        return bool((self.row_sizes >= self.demands).all())
 
-    def decide(self, take: Mask, drop: Mask) -> SparsePart:
-        """Without the decided columns, and without the rows that those taken satisfy."""
-        demands = self.demands - self.matrix @ take.astype(np.int64)
-        unmet, free = np.flatnonzero(demands > 0), np.flatnonzero(~(take | drop))
-        return SparsePart(self.columns[free], self.costs[free], self.matrix[unmet][:, free], demands[unmet])
+    def decide(self, take: Mask, drop: Mask) -> Part:
+        """Without the decided columns, the rows that they meet, and the other columns of any tight one."""
+        demands = self.demands - self.held(take)
+        unmet, gone = demands > 0, take | drop
+        if (filled := self.tight & ~unmet).any():
+            gone |= self.in_rows(filled)
+        return self.select(unmet, ~gone, demands)
 
-    def without_rows(self, dropped: Mask) -> SparsePart:
-        kept = np.flatnonzero(~dropped)
-        return SparsePart(self.columns, self.costs, self.matrix[kept], self.demands[kept])
+    def select(self, rows: Mask, columns: Mask, demands: Integers | None = None) -> Part:
+        kept = (rows[self.entry_rows] & columns[self.entry_columns]).nonzero()[0]
+        row_at, column_at = rows.nonzero()[0], columns.nonzero()[0]
+        return Part(
+            self.columns[column_at],
+            self.costs[column_at],
+            self.rows[row_at],
+            (self.demands if demands is None else demands)[row_at],
+            self.tight[row_at],
+            (rows.cumsum() - 1)[self.entry_rows[kept]],
+            (columns.cumsum() - 1)[self.entry_columns[kept]],
+        )

@@ -1,10 +1,12 @@
 """The narrow interface through which the engine asks about optimal values."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from .arrays import Mask
 from .part import Part
+from .steps import Steps
 
 
 @dataclass
@@ -12,28 +14,34 @@ class Standing:
     """What is known of a block's optimal cost. It outlives a limit."""
 
     bound: int = 0
-    cover: Sequence[int] | None = None
-    """The cheapest met, as positions in the block."""
+    cover: Mask | None = None
+    """The cheapest met."""
 
 
 class Settled(NamedTuple):
-    """Positions proven to be in every optimum, and in none. Neither need be all that there are."""
+    """Columns proven to be in every optimum and in none, and rows proven tight. There may be more."""
 
-    always: Sequence[int] = ()
-    never: Sequence[int] = ()
+    always: Mask
+    never: Mask
+    tight: Mask
+    reasons: Steps
 
 
 class Oracle(Protocol):
-    """Answers for one block."""
+    """Answers for one block. They are about all its covers, whichever of its rows are marked tight."""
 
-    def optimum(self, ceiling: int, standing: Standing) -> int | None:
-        """The optimal cost, or None if it is above `ceiling`.
+    def prove_cost(self, ceiling: int, standing: Standing, max_nodes: int | None) -> bool:
+        """Raise `standing.bound` to the optimal cost, with a cover at it, or to above `ceiling`.
 
-        `standing` comes with a true bound, is kept up to date, and ends with an optimal cover.
+        False if that needs over `max_nodes`; a later call then resumes.
         """
 
-    def settled_columns(self) -> Settled:
-        """Asked only after `optimum` has given a cost."""
+    def write_bound(self, steps: Steps) -> None:
+        """Why no cover is cheaper than the bound that `prove_cost` left."""
+
+    def settlements(self) -> Iterator[tuple[Settled, bool]]:
+        """Ever more thorough ones, each with whether it is the last. The optimal cost must be known."""
 
 
-OracleFactory = Callable[[Part], Oracle]
+OracleFactory = Callable[[Part, Standing], Oracle]
+"""It may give the standing a first bound and cover, so that a stopped run has them for every block."""

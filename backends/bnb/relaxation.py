@@ -1,120 +1,136 @@
-"""A block's LP relaxation, kept warm in HiGHS's simplex solver and tightened with cuts."""
+"""A block's LP relaxation, tightened with cuts."""
 
+from functools import cached_property
 from typing import NamedTuple
 
-import highspy
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from pqm.contract.search import Search
 
-from .certificate import Box, Certificate, Floats, certify
-from .parity_cuts import INTEGRALITY, parity_cuts
-from .part import Integers, Mask, SparsePart
+from .arrays import NOTHING, Floats, Integers, Mask, scrambled
+from .bundle_cuts import bundle_picks
+from .cuts import INTEGRALITY, LEAST_VIOLATION, CutBook
+from .inequalities import Inequalities
+from .kernel import Kernel
+from .parity_cuts import parity_picks
+from .part import Part
+from .prices import Box, Pricing, price
+from .simplex import Simplex
 
-# The simplex solver's tolerances suit costs up to about this size.
-_LARGEST_LP_COST = 1e6
 _NUDGE = 1e-4
 _IDLE_ROUNDS = 3
+STALL = 0.03
+"""A round of cuts that raises the bound by less has stalled."""
 
 
 class Relaxed(NamedTuple):
     point: Floats
-    certificate: Certificate
+    pricing: Pricing
 
     def fractional(self) -> Mask:
         return np.minimum(self.point, 1 - self.point) > INTEGRALITY
 
 
 class Relaxation:
-    def __init__(self, part: SparsePart, search: Search) -> None:
-        self._part, self._search = part, search
-        self._rows, self._demands = part.matrix, part.demands
-        self._idle = np.zeros(0, dtype=np.int64)
-        width = len(part.columns)
-        self._positions = np.arange(width, dtype=np.int32)
-        self._lower, self._upper = np.zeros(width), np.ones(width)
-        costs = part.costs.astype(np.float64)
-        self._cost_unit = max(1.0, costs.max() / _LARGEST_LP_COST)
-        self._random = np.random.default_rng(0)
-        self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("solver", "simplex")
-        self._lp.setOptionValue("threads", 1)
-        self._lp.setOptionValue("simplex_dual_edge_weight_strategy", 1)
-        self._lp.addVars(width, self._lower, self._upper)
-        self._lp.changeColsCost(width, self._positions, costs / self._cost_unit)
-        self._add_to_lp(self._rows, self._demands)
+    """With a `kernel` the solver sees only that, and takes no box but the whole, until `widen` is called."""
 
-    def is_feasible(self, box: Box) -> bool:
-        """Exact: a box holds a cover if taking all that it allows is one."""
-        return bool((self._part.matrix @ box.allowed.astype(np.int64) >= self._part.demands).all())
+    def __init__(
+        self, part: Part, search: Search, first_cut: int, kernel: Kernel | None = None, bundling: bool = False
+    ) -> None:
+        self.part, self.whole, self.book = part, Box(part.mask(), ~part.mask()), CutBook(first_cut)
+        self._search, self._kernel, self._bundling = search, kernel, bundling
+        self._rows = rows = Inequalities.of(part)
+        self._idle = part.rows[:0]
+        """For each cut, the rounds for which it has been slack. The cuts are the last of the rows."""
+        self._nudges = 0
+        if kernel:
+            self._rows, self._priced = rows.pick(kernel.rows), rows.pick(kernel.priced_rows)
+            self._simplex = Simplex(part.costs[kernel.columns], self._rows.within(kernel.columns), search)
+        else:
+            self._simplex = Simplex(part.costs, rows, search)
+
+    def widen(self) -> bool:
+        """Whether there was a kernel to leave."""
+        if not self._kernel:
+            return False
+        cuts = self._rows.pick(np.arange(len(self._kernel.rows), len(self._rows.sides)))
+        self._kernel, self._rows = None, Inequalities.of(self.part).followed_by(cuts)
+        self._simplex = Simplex(self.part.costs, self._rows, self._search)
+        return True
+
+    def short_row(self, box: Box) -> int | None:
+        """Exact: a box holds a cover unless some row falls short with all that it allows."""
+        short = (self.part.held(box.allowed) < self.part.demands).nonzero()[0]
+        return int(short[0]) if len(short) else None
 
     def solve(self, box: Box) -> Relaxed:
-        return self._solve(box, box.taken.astype(np.float64), box.allowed.astype(np.float64))
+        if kernel := self._kernel:
+            point, size = kernel.taken.astype(np.float64), int(kernel.columns.sum())
+            point[kernel.columns], duals = self._simplex.solve(np.zeros(size), np.ones(size))
+            rows, duals = self._rows.followed_by(self._priced), np.concatenate([duals, kernel.prices])
+        else:
+            point, duals = self._simplex.solve(box.taken.astype(np.float64), box.allowed.astype(np.float64))
+            rows = self._rows
+        return Relaxed(point.clip(box.taken, box.allowed), price(rows, self.part.costs, duals, box))
 
-    def solve_nudged(self, box: Box, up: Mask, down: Mask) -> Certificate:
-        """Among the best duals, find one that charges the most for raising `up` and lowering `down`."""
-        nudges = _NUDGE * (1 + self._random.random(len(up)))
-        return self._solve(box, box.taken + nudges * up, box.allowed - nudges * down).certificate
+    def solve_nudged(self, box: Box, up: Mask, down: Mask, rows: Mask) -> Pricing:
+        """Of the best duals, one that charges most for raising `up` and `rows`, and for lowering `down`."""
+        part = self.part
+        # A row with nothing to spare would be left with no solution.
+        full = part.held(box.allowed) <= part.demands
+        down, at = down & ~part.in_rows(full), (rows & ~full).nonzero()[0]
+        self._simplex.set_sides(at, part.demands[at] + self._next_nudges(len(at)))
+        nudges = self._next_nudges(part.width)
+        duals = self._simplex.solve(box.taken + nudges * up, box.allowed - nudges * down)[1]
+        self._simplex.set_sides(at, part.demands[at].astype(np.float64))
+        return price(self._rows, part.costs, duals, box)
 
-    def tighten(self, box: Box, ceiling: int, patience: int) -> Relaxed:
-        """Solve and add cuts, until the bound passes `ceiling` or `patience` rounds barely move it."""
-        relaxed = self.solve(box)
+    def tighten(self, relaxed: Relaxed, ceiling: int, patience: int) -> Relaxed:
+        """Add cuts, until the bound passes `ceiling` or `patience` rounds barely move it."""
         stalls = 0
-        while stalls < patience and relaxed.certificate.bound <= ceiling and relaxed.fractional().any():
-            cuts, sides = parity_cuts(self._rows, self._demands, relaxed.point, self._search.check)
-            if not len(sides):
+        while stalls < patience and relaxed.pricing.bound <= ceiling and relaxed.fractional().any():
+            better = self.cut(relaxed)
+            if better is None:
                 break
-            self._drop_idle_cuts(relaxed.point)
-            self._search.work["cuts"] += len(sides)
-            self._add_to_lp(cuts, sides)
-            self._rows = vstack([self._rows, cuts], format="csr")
-            self._demands = np.concatenate([self._demands, sides])
-            self._idle = np.concatenate([self._idle, np.zeros_like(sides)])
-            before, relaxed = relaxed, self.solve(box)
-            stalls += before.certificate.gap(0) - relaxed.certificate.gap(0) < 0.03
+            stalls += relaxed.pricing.gap(ceiling) - better.pricing.gap(ceiling) < STALL
+            relaxed = better
         return relaxed
 
-    def _drop_idle_cuts(self, point: Floats) -> None:
-        own_rows = len(self._part.demands)
-        slack = (self._rows @ point - self._demands)[own_rows:]
-        self._idle = np.where(slack > INTEGRALITY, self._idle + 1, 0)
-        stale = self._idle >= _IDLE_ROUNDS
-        if stale.any():
-            self._lp.deleteRows(int(stale.sum()), (own_rows + np.flatnonzero(stale)).astype(np.int32))
-            kept = np.concatenate([np.arange(own_rows), own_rows + np.flatnonzero(~stale)])
-            self._rows, self._demands, self._idle = self._rows[kept], self._demands[kept], self._idle[~stale]
+    def cut(self, relaxed: Relaxed) -> Relaxed | None:
+        """One round of cuts. None if there is none to add."""
+        # A cut that leans on x ≤ 1 could overcharge a column that the kernel leaves out.
+        lowerable = self.part.mask() if self._kernel else self.whole.allowed
+        picks = parity_picks(self._rows, relaxed.point, lowerable, self._search.check)
+        cuts = self.book.violated_cuts(self._rows, picks, relaxed.point, lowerable)
+        if len(self._bundles.sides):
+            violated = (self._bundles.slack(relaxed.point) < -LEAST_VIOLATION).nonzero()[0]
+            cuts = cuts.followed_by(self._bundles.pick(violated))
+        if not len(cuts.sides):
+            return None
+        self.drop_idle_cuts(relaxed.point)
+        self._search.work["cuts"] += len(cuts.sides)
+        self._simplex.add_rows(cuts.within(self._kernel.columns) if self._kernel else cuts)
+        self._rows = self._rows.followed_by(cuts)
+        self._idle = np.concatenate([self._idle, np.zeros_like(cuts.sides)])
+        return self.solve(relaxed.pricing.box)
 
-    def _add_to_lp(self, rows: csr_array, demands: Integers) -> None:
-        count = len(demands)
-        lower, upper = demands.astype(np.float64), np.full(count, np.inf)
-        self._lp.addRows(
-            count, lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data.astype(float)
-        )
+    def drop_idle_cuts(self, point: Floats, rounds: int = _IDLE_ROUNDS) -> None:
+        if not len(self._idle):
+            return
+        own = len(self._rows.sides) - len(self._idle)
+        self._idle = np.where(self._rows.slack(point)[own:] > INTEGRALITY, self._idle + 1, 0)
+        if (stale := self._idle >= rounds).any():
+            self._simplex.delete_rows(own + stale.nonzero()[0])
+            kept: Integers = np.concatenate([np.arange(own), own + (~stale).nonzero()[0]])
+            self._rows, self._idle = self._rows.pick(kept), self._idle[~stale]
 
-    def _solve(self, box: Box, lower: Floats, upper: Floats) -> Relaxed:
-        changed = self._positions[(lower != self._lower) | (upper != self._upper)]
-        self._lp.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
-        self._lower, self._upper = lower, upper
-        if (seconds := self._search.seconds_left()) is not None:
-            # HiGHS measures its limit over all the runs of one model.
-            self._lp.setOptionValue("time_limit", self._lp.getRunTime() + seconds)
-        self._lp.run()
-        self._search.work["LP solves"] += 1
-        # The status does not matter: any duals give a true bound, and the point only guides.
-        solution = self._lp.getSolution()
-        point, duals = np.array(solution.col_value), np.array(solution.row_dual) * self._cost_unit
-        if point.shape != lower.shape or duals.shape != self._demands.shape:
-            point, duals = upper, np.zeros(len(self._demands))
-        certificate = certify(self._rows, self._demands, self._part.costs, duals, box)
-        return Relaxed(np.nan_to_num(point).clip(box.taken, box.allowed), certificate)
+    @cached_property
+    def _bundles(self) -> Inequalities:
+        part, rows = self.part, Inequalities.of(self.part)
+        if not self._bundling:
+            return rows.pick(NOTHING)
+        return self.book.violated_cuts(rows, bundle_picks(part), np.zeros(part.width), part.mask())
 
-    def branches(self, box: Box, relaxed: Relaxed) -> tuple[Box, Box]:
-        """`box` without and with one free column: the one whose fraction touches the most."""
-        point = relaxed.point
-        distance = np.minimum(point, 1 - point)
-        reach = (self._part.matrix @ distance) @ self._part.matrix
-        score = np.where(box.free, distance * (1 + reach) + INTEGRALITY * point, -1)
-        column = self._part.mask([int(score.argmax())])
-        return Box(box.taken, box.allowed & ~column), Box(box.taken | column, box.allowed)
+    def _next_nudges(self, size: int) -> Floats:
+        self._nudges += size
+        return _NUDGE * (1 + scrambled(np.arange(self._nudges - size, self._nudges)) * 2.0**-64)

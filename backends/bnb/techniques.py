@@ -15,7 +15,14 @@ class Technique(StrEnum):
     STATE_PRUNING = "state-pruning"
     BOUNDS = "bounds"
     CUTS = "cuts"
+    BUNDLES = "bundles"
     EXCLUSION = "exclusion"
+    TIGHT_ROWS = "tight-rows"
+    PROBING = "probing"
+    KERNEL = "kernel"
+    DENSE_SEARCH = "dense-search"
+    LOCAL_SEARCH = "local-search"
+    COST_TIERS = "cost-tiers"
 
 
 Techniques = frozenset[Technique]

@@ -3,7 +3,7 @@
 import json
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -83,15 +83,21 @@ def solve(
 
 
 def solve_with_progress(model: CoverModel, backend: str, settings: Settings) -> tuple[Result, Limits]:
-    found = 0
+    found, facts = 0, dict.fromkeys(("optimum", "blocks", "found"), "")
     with progress(f"{backend} on {model.name}") as update:
 
-        def listen(event: str, _value: object, _seconds: float) -> None:
+        def listen(event: str, value: Any, _seconds: float) -> None:
             nonlocal found
-            if event == "found":
-                found += 1
-                if found < 10_000 or found % 100 == 0:
-                    update(f"{backend} on {model.name}: {found:,} optima so far")
+            found += event == "found"
+            if event == "optimum":
+                facts[event] = f"optimal cost {cost_text(model.unscale(value))}"
+            elif event == "blocks":
+                facts[event] = f"{value[0]:,} blocks done, {value[1]:,} left"
+            elif event == "found" and (found < 10_000 or found % 100 == 0):
+                facts[event] = f"{found:,} optima so far"
+            else:
+                return
+            update(f"{backend} on {model.name}: {'; '.join(filter(None, facts.values()))}")
 
         return run_refereed(model, backend, settings, listen)
 

@@ -24,6 +24,8 @@ class BackendInfo:
     open_source: bool = True
     in_house: bool = False
     counts_only: bool = False
+    certifies: bool = False
+    """Whether it gives `Search.proof` when that is wanted."""
     options: Mapping[str, str] = field(default_factory=dict)
     """The names that it accepts in `Search.options`, each with a line of help."""
 

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from ..model.cover import CoverModel, Placement
 from ..optima.optima_set import OptimaSet
@@ -11,7 +11,7 @@ from ..support.limits import MEGABYTE, resident_bytes
 from .settings import Settings
 
 Listener = Callable[[str, object, float], None]
-"""Hears (event, value, seconds) as a search goes: "built", "cover", "bound", "optimum", "found"."""
+"""Hears (event, value, seconds) as a search goes: "built", "cover", "bound", "optimum", "found", "blocks"."""
 
 _MEMORY_POLL_SECONDS = 0.05
 
@@ -38,6 +38,9 @@ class Search:
         """Set by a backend that counts without listing, once the count is proven."""
         self.optima: OptimaSet | None = None
         """Set by a backend that answers with a whole structure, once it is proven."""
+        self.wants_proof = False
+        self.proof: Iterable[str] | None = None
+        """Set, if it is wanted, to the lines of a certificate that follow its model."""
         self._model, self._settings, self._listener = model, settings, listener
         self._started = time.perf_counter()
         self._next_memory_poll = 0.0
@@ -94,6 +97,10 @@ class Search:
             raise LimitReached("solution limit")
         self.placements.append(placement)
         self.found_at.append(self._tell("found", placement))
+
+    def report_blocks(self, done: int, left: int) -> None:
+        """Progress, for a search that divides its work. More may come to be left as it goes."""
+        self._tell("blocks", (done, left))
 
     def _tell(self, event: str, value: object) -> float:
         now = self.elapsed()

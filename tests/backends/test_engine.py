@@ -1,6 +1,7 @@
 import inspect
 import random
 import sys
+from dataclasses import replace
 from decimal import Decimal
 from itertools import product
 
@@ -9,15 +10,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pqm_backends.assisted import oracle as assisted_oracle
-from pqm_backends.bnb import engine, relaxation
-from pqm_backends.bnb.certificate import SCALE, Box, certify
-from pqm_backends.bnb.elimination import Budget
-from pqm_backends.bnb.parity_cuts import parity_cuts
-from pqm_backends.bnb.part import incidence
+from pqm_backends.bnb import relaxation
+from pqm_backends.bnb.cuts import CutBook
+from pqm_backends.bnb.inequalities import Inequalities
+from pqm_backends.bnb.parity_cuts import parity_picks
+from pqm_backends.bnb.part import Part
+from pqm_backends.bnb.prices import SCALE, Box, price
 from pqm_backends.bnb.techniques import Technique
 from small_models import cover_models, ieee, optima_by_definition
 
 import pqm
+from experiments.small_budgets import small_budgets
 from pqm.model.generators import generate
 
 
@@ -44,7 +47,7 @@ def test_any_choice_of_techniques_finds_every_optimum(model, off):
 @pytest.mark.parametrize("backend", ["bnb", "bnb-assisted"])
 @given(cover_models(max_columns=11, max_rows=16))
 def test_bounds_and_exclusion_alone_find_every_optimum(backend, model):
-    off = ["elimination", "forcing", "implied-rows", "dominance"]
+    off = ["elimination", "forcing", "implied-rows", "dominance", "dense-search"]
     assert optima(model, backend, off) == optima_by_definition(model)
 
 
@@ -56,13 +59,11 @@ def test_each_technique_can_be_switched_off(technique):
 
 @pytest.mark.parametrize("family", ["mesh", "dense-mesh", "lattice", "sparse-cover", "dense-cover"])
 @pytest.mark.parametrize(("costs", "demand"), [("unit", 1), ("tied", 2), ("zero", 1), ("large", 3)])
-def test_tight_budgets_force_every_path_and_match_brute(family, costs, demand, monkeypatch):
-    monkeypatch.setattr(engine, "_FIRST_TRY", Budget(width=2, pairs=8))
-    monkeypatch.setattr(engine, "_SECOND_TRY", Budget(width=2, pairs=12))
-    monkeypatch.setattr(engine, "_FULL_TRY", Budget(width=3, pairs=20, plans=2))
+def test_tight_budgets_force_every_path_and_match_brute(family, costs, demand):
     for seed in range(3):
         model = generate(family, 17, seed, costs=costs, demand=demand, fixed=seed)
-        assert optima(model) == optima(model, "brute")
+        with small_budgets():
+            assert optima(model) == optima(model, off=["dense-search"]) == optima(model, "brute")
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -116,7 +117,7 @@ def test_depth_is_not_bound_by_the_stack():
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(len(inspect.stack(0)) + 70)
     try:
-        found = optima(model, off=["elimination", "bounds"])
+        found = optima(model, off=["elimination", "bounds", "dense-search"])
     finally:
         sys.setrecursionlimit(limit)
     assert found == [(column,) for column in range(120)]
@@ -130,7 +131,9 @@ def test_a_long_line_has_the_count_that_theory_gives():
     assert (result.cost, result.count) == (k + 1, k + 2)
 
 
-@pytest.mark.parametrize("off", [[], ["elimination"]])
+@pytest.mark.parametrize(
+    "off", [[], ["elimination", "dense-search"], ["cost-tiers"], ["cost-tiers", "elimination"]]
+)
 def test_costs_beyond_any_machine_word(off):
     shape = generate("mesh", 11, 3)
     costs = [Decimal(10**25 + column % 3) for column in range(11)]
@@ -141,35 +144,44 @@ def test_costs_beyond_any_machine_word(off):
 def test_a_lying_lp_solver_costs_time_but_no_optimum(monkeypatch):
     noise = np.random.default_rng(0)
 
-    def certify_noise(rows, demands, costs, duals, box):
-        return certify(rows, demands, costs, duals + noise.normal(0, 0.2, len(duals)), box)
+    def price_noise(rows, costs, duals, box):
+        return price(rows, costs, duals + noise.normal(0, 0.2, len(duals)), box)
 
-    monkeypatch.setattr(relaxation, "certify", certify_noise)
+    monkeypatch.setattr(relaxation, "price", price_noise)
     for seed in range(5):
         model = generate("dense-mesh", 13, seed, costs="tied")
-        assert optima(model, off=["elimination"]) == optima(model, "brute")
+        assert optima(model, off=["elimination", "dense-search"]) == optima(model, "brute")
+
+
+def cuts_at(part, point):
+    rows, anywhere = Inequalities.of(part), ~part.mask()
+    return CutBook(100).violated_cuts(
+        rows, parity_picks(rows, point, anywhere, lambda: None), point, anywhere
+    )
 
 
 @given(cover_models(max_columns=7), st.randoms(use_true_random=False))
-def test_no_cut_and_no_certificate_excludes_a_cover(model, generator):
-    width = len(model.columns)
-    rows, demands = incidence(model.rows, width), np.array(model.demands, dtype=np.int64)
-    covers = [np.array(x) for x in product((0, 1), repeat=width) if (rows @ np.array(x) >= demands).all()]
-    point = np.array([generator.choice([0, 0.5, 0.5, 1 / 3, 1]) for _ in range(width)], dtype=float)
-    cuts, sides = parity_cuts(rows, demands, point, lambda: None)
-    costs, duals = np.array(model.costs), np.array([generator.uniform(-1, 3) for _ in model.rows])
-    certificate = certify(rows, demands, costs, duals, Box(np.zeros(width, bool), np.ones(width, bool)))
+def test_no_cut_and_no_prices_exclude_a_cover(model, generator):
+    part = Part.of(replace(model, fixed_in=frozenset(), fixed_out=frozenset()), model.costs)
+    rows = Inequalities.of(part)
+    covers = [x for x in map(np.array, product((0, 1), repeat=part.width)) if (rows.slack(x) >= 0).all()]
+    point = np.array([generator.choice([0, 0.5, 0.5, 1 / 3, 1]) for _ in model.columns], dtype=float)
+    cuts = cuts_at(part, point)
+    duals = np.array([generator.uniform(-1, 3) for _ in model.rows])
+    pricing = price(rows, part.costs, duals, Box(part.mask(), ~part.mask()))
     for cover in covers:
-        assert (cuts @ cover >= sides).all()
-        cost = int(costs @ cover)
-        assert cost * SCALE >= certificate.total
-        box = certificate.narrowed(cost)
+        assert (cuts.slack(cover) >= 0).all()
+        cost = int(part.costs @ cover)
+        assert cost * SCALE >= pricing.total
+        box = pricing.narrowed(cost)
         assert (box.taken <= cover).all() and (cover <= box.allowed).all()
+        assert not rows.slack(cover)[pricing.tight_names(cost)].any()
 
 
 def test_a_cut_closes_the_gap_of_a_triangle():
-    cuts, sides = parity_cuts(incidence([[0, 1], [1, 2], [0, 2]], 3), np.ones(3, int), np.full(3, 0.5), int)
-    assert (cuts.toarray().tolist(), sides.tolist()) == ([[1, 1, 1]], [2])
+    triangle = pqm.CoverModel.build("abc", [[0, 1], [1, 2], [0, 2]])
+    cuts = cuts_at(Part.of(triangle, triangle.costs), np.full(3, 0.5))
+    assert (cuts.coefficients.tolist(), cuts.sides.tolist()) == ([1, 1, 1], [2])
 
 
 @pytest.mark.parametrize("backend", ["bnb", "bnb-assisted"])
@@ -204,3 +216,25 @@ def test_ctrl_c_at_any_point_is_a_limit(share_done, monkeypatch):
 def test_an_unknown_technique_is_refused():
     with pytest.raises(pqm.InputError, match="no technique 'magic'"):
         pqm.solve(ieee(14), options={"off": "magic"})
+
+
+def test_the_lp_answers_after_the_caller_has_run_highs_on_two_threads():
+    import highspy
+
+    def callers_own_run():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        return highs.run().name
+
+    model, options = ieee(118), {"off": "cuts"}
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        for _ in range(2):
+            with small_budgets(2):
+                result = pqm.solve(model, goal="count", options=options, time_limit=60)
+            assert result.count == 178_848 and result.work["excluded columns"]
+            assert callers_own_run() == "kOk"
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

@@ -31,10 +31,10 @@ def test_a_planted_fault_is_found_shrunk_and_replayed(tmp_path, monkeypatch, cap
         patch.setattr(classic, "solve", forgets_its_third_optimum)
         patch.setattr(campaign, "MOST_SHRUNK", 1)
         patch.setattr(campaign, "MOST_COLUMNS", 10)
-        tally = campaign.run_campaign(panel, 15, 0, tmp_path)
+        tally = campaign.run_campaign(panel, 31, 0, tmp_path)
         (saved,) = tmp_path.glob("*.json")
         assert campaign.main(["--replay", str(saved)]) == 1
-    assert tally.facts["faulty"] and tally.facts["agreed"] == 15 - tally.facts["faulty"]
+    assert tally.facts["faulty"] and tally.facts["agreed"] == 31 - tally.facts["faulty"]
     assert "bnb-classic claims to be complete, but lacks an optimum" in capsys.readouterr().out
     assert len(load_trial(saved)[0].columns) <= 4
     assert campaign.main(["--replay", str(saved)]) == 0

@@ -1,7 +1,6 @@
 import json
 import random
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from pqm_backends.bnb import reductions
@@ -133,16 +132,16 @@ def test_a_saved_set_is_checked_against_its_count_and_the_model(run_pqm, tmp_pat
 
 
 def test_an_unsafe_reduction_in_the_engine_is_refuted(monkeypatch):
-    def dominated_with_ties(part):
-        shared = (part.matrix.T @ part.matrix).toarray()
-        lengths = shared.diagonal()
-        return ((shared == lengths[:, None]) & (lengths[:, None] < lengths)).any(axis=1) | np.equal(
-            lengths, 0
-        )
+    def drop_columns_that_tie(self):
+        part = self.part
+        inner, outer = reductions.nested_columns(part)
+        tying = part.mask(inner[part.column_sizes[inner] < part.column_sizes[outer]])
+        self.decide(part.mask(), tying)
+        return True
 
     truth = structure(ieee(118))
-    monkeypatch.setattr(reductions, "dominated_columns", dominated_with_ties)
-    outcome = pqm.verify(ieee(118))
+    monkeypatch.setattr(reductions.Reduction, "_drop_dominated_columns", drop_columns_that_tie)
+    outcome = pqm.verify(ieee(118), backend="cpsat")
     assert (outcome.verdict, outcome.cost) == ("refuted", 32)
     assert outcome.claimed < truth.count
     assert outcome.missing[0] in truth
