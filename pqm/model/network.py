@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..support.errors import InputError
+from .electrical import Electrical
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +28,8 @@ class Network:
     """The labels of the buses left out, which a cost table may still list."""
     warnings: tuple[str, ...] = ()
     """What the reader passed over that could change the network. Each starts with the file's name."""
+    electrical: Electrical | None = field(default=None, compare=False)
+    """Loads, generators and impedances, if the format has them."""
 
     def __post_init__(self) -> None:
         size = len(self.buses)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..model.network import Network
 from ..support.errors import InputError
+from .cdf_electrical import cdf_electrical
 from .common.assembly import Assembly, fault
 from .common.labels import tidy
 from .common.text import numbered_lines
@@ -17,7 +18,9 @@ _NAME_COLUMNS, _TYPE_COLUMNS = slice(5, 17), slice(23, 27)
 def read_ieee_cdf(text: str, name: str) -> Network:
     assembly = Assembly(name)
     lines = numbered_lines(text)
+    buses, branches = [], []
     for number, line in _section(lines, "BUS DATA", name):
+        buses.append((number, line))
         if not (bus := _BUS.match(line)):
             raise fault(name, number, "expected a bus number, or -999 to end the bus data")
         in_columns = bus.end() == _NAME_COLUMNS.start and "\t" not in line
@@ -29,13 +32,14 @@ def read_ieee_cdf(text: str, name: str) -> Network:
             live=not (in_columns and line[_TYPE_COLUMNS] == "  4 "),
         )
     for number, line in _section(lines, "BRANCH DATA", name):
+        branches.append((number, line))
         if not (ends := _BRANCH.match(line)):
             raise fault(name, number, "expected two bus numbers, or -999 to end the branch data")
         assembly.branch(str(int(ends[1])), str(int(ends[2])), number)
     for number, line in lines:
         if tidy(line).upper().startswith(("BUS DATA", "BRANCH DATA")):
             raise fault(name, number, "a second case starts here; keep one to a file")
-    return assembly.network()
+    return assembly.network(cdf_electrical(name, buses, branches))
 
 
 def _section(lines: Iterator[tuple[int, str]], title: str, name: str) -> Iterator[tuple[int, str]]:

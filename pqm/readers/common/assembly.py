@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from ...model.electrical import Electrical
 from ...model.network import Network
 from ...support.errors import InputError
 from ...support.groups import Groups
@@ -80,7 +81,7 @@ class Assembly:
         """Say what was passed over that could change the network, and how to settle it."""
         self._warnings.append(f"{self.name}: {text}")
 
-    def network(self) -> Network:
+    def network(self, electrical: Electrical | None = None) -> Network:
         if not self._index:
             raise InputError(f"{self.name}: there is no bus in service")
         labels, merged = list(self._index), self._switched.parents
@@ -101,6 +102,7 @@ class Assembly:
             left_out=dict(self._left_out),
             isolated=frozenset(self._isolated),
             warnings=tuple(dict.fromkeys(self._warnings)),
+            electrical=electrical,
         )
 
     def _find(self, label: str, place: Place) -> int | None:

@@ -1,12 +1,13 @@
 """What a MATPOWER case's tables mean, whether they came from a .m or a .mat file."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from functools import partial
 
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, Place, fault
 from ..common.labels import tidy
+from .electrical import Fields, Row, bus_label, case_electrical
 
 COLUMNS_READ: Mapping[str, tuple[int, ...]] = {
     "bus": (1, 2),
@@ -21,16 +22,14 @@ THREE_PHASE_TABLES = ("bus3p", "line3p", "xfmr3p", "buslink")
 ISOLATED = 4
 
 
-class Row(NamedTuple):
-    place: Place
-    values: list[float]
-    """One for each of the table's `COLUMNS_READ`."""
-
-
 def case_network(
-    name: str, tables: Mapping[str, Sequence[Row]], sizes: Mapping[str, int], names: Sequence[str] | None
+    name: str,
+    tables: Mapping[str, Sequence[Row]],
+    sizes: Mapping[str, int],
+    names: Sequence[str] | None,
+    fields: Fields,
 ) -> Network:
-    """`sizes` holds the number of rows in the other tables."""
+    """`tables` holds the `COLUMNS_READ`, and `sizes` the number of rows in the other tables."""
     for table in THREE_PHASE_TABLES:
         if sizes.get(table):
             raise InputError(f"{name}: the case has three-phase elements ({table}), which pqm does not read")
@@ -42,10 +41,7 @@ def case_network(
         assembly.leave_out("names that do not line up with the buses", len(names or ()))
         names = [""] * len(tables["bus"])
 
-    def label(number: float, place: Place) -> str:
-        if not (0 <= number < 2**53 and number.is_integer()):
-            raise fault(name, place, f"{number:g} is not a bus number")
-        return str(int(number))
+    label = partial(bus_label, name)
 
     def is_on(status: float, place: Place) -> bool:
         if status not in (0, 1):
@@ -63,4 +59,4 @@ def case_network(
         assembly.switch(label(one, place), label(other, place), place, closed=closed)
     for table, what in TABLES_LEFT_OUT.items():
         assembly.leave_out(what, sizes.get(table, 0))
-    return assembly.network()
+    return assembly.network(case_electrical(name, fields))

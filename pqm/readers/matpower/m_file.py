@@ -2,23 +2,28 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import fault
-from .case import COLUMNS_READ, ISOLATED, TABLES_LEFT_OUT, THREE_PHASE_TABLES, Row, case_network
+from .case import COLUMNS_READ, ISOLATED, TABLES_LEFT_OUT, THREE_PHASE_TABLES, case_network
+from .electrical import LATE_FIELDS, Row
+from .late_fields import LateFields, only_rescales_loads
 from .matlab import STRING, Statement, elements, matrix_rows, statements
 
-# What MATPOWER's idx_bus and idx_brch return, in order.
+# What MATPOWER's idx_bus, idx_brch and idx_gen return, in order.
 _INDEX_NAMES = {
     "idx_bus": "PQ PV REF NONE BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN "
     "LAM_P LAM_Q MU_VMAX MU_VMIN",
     "idx_brch": "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS PF QF PT QT "
     "MU_SF MU_ST ANGMIN ANGMAX MU_ANGMIN MU_ANGMAX",
+    "idx_gen": "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN",
 }
 _INDEX_VALUES = {
     "idx_bus": (*range(1, 5), *range(1, 18)),
     "idx_brch": (*range(1, 12), *range(14, 20), 12, 13, 20, 21),
+    "idx_gen": tuple(range(1, 11)),
 }
 _OPENERS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect"}
 _CLOSERS = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction", "until"}
@@ -31,6 +36,7 @@ _RUNS_CODE = re.compile(r"(?<![\w.])(?:eval|evalc|evalin|assignin|feval|run|sour
 _NAME = re.compile(r"(?<![\w.])[A-Za-z][\w.]*")
 _BRACKET_OR_EQUALS = re.compile(r"[][(){}]|[=~!<>]=|=")
 _NOT_PLAIN = tuple(map(re.compile, (r"[^0-9.eE+\- \t\n\v,;]", r"-\s", r"\+\s")))
+_QUOTIENT = re.compile(r"(-?[0-9]+\.?[0-9]*)/([1-9][0-9]*\.?[0-9]*)")
 _FIELD = re.compile(r"(\w+)\s*(.*)", re.DOTALL)
 
 
@@ -40,7 +46,12 @@ def read_matpower_m(text: str, name: str) -> Network:
         if statement.code == "return" and not case.depth and not case.may_have_returned:
             break
         case.take(statement)
-    return case_network(name, case.tables, case.sizes, case.names)
+    return case_network(name, case.tables, case.sizes, case.names, case.late)
+
+
+def _read_late(name: str, table: str, body: str, first_line: int, columns: tuple[int, ...]) -> list[Row]:
+    """With none of the file's variables, whose values at that line are no longer known."""
+    return _Case(name).read_rows(table, body, first_line, columns)
 
 
 class _Case:
@@ -51,6 +62,7 @@ class _Case:
         self.tables: dict[str, list[Row]] = {}
         self.sizes: dict[str, int] = {}
         self.names: list[str] | None = None
+        self.late = LateFields(name, partial(_read_late, name))
         self.depth = 0
         self.may_have_returned = False
         self._struct: str | None = "mpc"
@@ -116,6 +128,8 @@ class _Case:
     def _assign(self, target: str, value: str, statement: Statement) -> None:
         prefix = f"{self._struct}." if self._struct else ""
         field = _FIELD.fullmatch(target.removeprefix(prefix)) if target.startswith(prefix) else None
+        if field and field[1] in LATE_FIELDS:
+            self._note_late(field[1], field[2], target, value, statement)
         if field and field[1] in COLUMNS_READ:
             self._assign_table(field[1], field[2], value, statement)
         elif field and field[1] == "bus_name":
@@ -127,6 +141,18 @@ class _Case:
             return
         else:
             self._assign_variable(target, value, statement, is_field=bool(field and prefix))
+
+    def _note_late(self, field: str, index: str, target: str, value: str, statement: Statement) -> None:
+        is_plain = statement.code[len(target) :].lstrip().startswith("=")
+        if is_plain and not (index or self.depth or self.may_have_returned):
+            self.late.define(field, value, statement.line)
+            return
+        subscripts = _arguments(index[1:-1]) if index.startswith("(") and value.strip("[]() \t\v") else []
+        # In a loop, only MATPOWER's own names are sure to mean the same column each time.
+        is_sure = len(subscripts) == 2 and not (self.depth and not subscripts[1].strip().isupper())
+        columns = self._columns(subscripts[1]) if is_sure and not STRING.fullmatch(value) else None
+        if not (columns and is_plain and only_rescales_loads(field, columns, target, value)):
+            self.late.change(field, statement.line, columns)
 
     def _assign_variable(self, target: str, value: str, statement: Statement, *, is_field: bool) -> None:
         is_scalar, constant = self._is_scalar(value), self._constant(value)
@@ -149,6 +175,11 @@ class _Case:
             field = variable.partition(".")[2] if self._struct else ""
             if self._is_case(variable) and (not field or field in COLUMNS_READ):
                 raise self._refusal(statement)
+            # In version 1 of the format, `_assign` has noted an assignment to the field alone.
+            if (late := field if self._is_case(variable) else variable) in LATE_FIELDS and (
+                field if self._struct else targets != variable
+            ):
+                self.late.change(late, statement.line)
             # A loop would come back to a column that was accepted under the old value.
             if self.depth and variable in self._used_in_block:
                 raise self._refusal(statement)
@@ -164,7 +195,7 @@ class _Case:
         is_certain = not (self.depth or self.may_have_returned or table in self.tables)
         if not (is_plain and is_certain and value.rfind("[") == 0 and value.endswith("]")):
             raise self._refusal(statement)
-        self.tables[table] = self._read_rows(table, value[1:-1], statement.line)
+        self.tables[table] = self.read_rows(table, value[1:-1], statement.line, COLUMNS_READ[table])
 
     def _spares_topology(self, table: str, index: str, value: str, statement: Statement) -> bool:
         if table not in self.tables or not (index.startswith("(") and index.endswith(")")):
@@ -199,8 +230,8 @@ class _Case:
     def _is_scalar(self, code: str) -> bool:
         return not any(mark in code for mark in "[{:$") and self._scalars.issuperset(_NAME.findall(code))
 
-    def _read_rows(self, table: str, body: str, first_line: int) -> list[Row]:
-        columns = COLUMNS_READ[table]
+    def read_rows(self, table: str, body: str, first_line: int, columns: tuple[int, ...]) -> list[Row]:
+        subject = "the topology" if columns == COLUMNS_READ.get(table) else "the model"
         all_plain = _is_plain(body)
         rows: list[Row] = []
         width, width_is_known = 0, False
@@ -214,18 +245,20 @@ class _Case:
             if width < columns[-1]:
                 raise fault(self.name, line, f"a {table} row needs {columns[-1]} columns, not {width}")
             width_is_known = width_is_known or is_plain or all(map(self._is_scalar, cells[: columns[-1]]))
-            rows.append(Row(line, [self._number(cells[column - 1], line) for column in columns]))
+            rows.append(Row(line, [self._number(cells[column - 1], line, subject) for column in columns]))
         if rows and not width_is_known:
             raise fault(
                 self.name, rows[0].place, "an expression here may fill several columns; write numbers"
             )
         return rows
 
-    def _number(self, code: str, line: int) -> float:
+    def _number(self, code: str, line: int, subject: str) -> float:
         try:
             return float(self._constants.get(code, code))
         except ValueError:
-            cause = f"{code[:40]!r} decides the topology, so it must be a plain number"
+            if quotient := _QUOTIENT.fullmatch(code):
+                return float(quotient[1]) / float(quotient[2])
+            cause = f"{code[:40]!r} decides {subject}, so it must be a plain number"
             raise fault(self.name, line, cause) from None
 
     def _refusal(self, statement: Statement) -> InputError:

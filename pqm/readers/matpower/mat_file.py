@@ -4,12 +4,13 @@ import io
 import warnings
 import zlib
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...model.network import Network
 from ...support.errors import InputError, name_some
 from ..common import limits
-from .case import COLUMNS_READ, TABLES_LEFT_OUT, THREE_PHASE_TABLES, Row, case_network
+from .case import COLUMNS_READ, TABLES_LEFT_OUT, THREE_PHASE_TABLES, case_network
+from .electrical import LATE_FIELDS, Row
 
 _HEADER_BYTES, _TAG_BYTES, _COMPRESSED = 128, 8, 15
 _OTHER_KINDS = (b"MATLAB 7.3 MAT-file", b"# Created by Octave")
@@ -24,17 +25,14 @@ def read_matpower_mat(data: bytes, name: str) -> Network:
     import numpy as np
 
     case = _find_case(mat_variables(data, name), name)
-    tables = {}
-    for table, columns in COLUMNS_READ.items():
-        if table not in case:
-            continue
-        matrix = case[table]
-        if not (isinstance(matrix, np.ndarray) and matrix.dtype.kind in "fiu" and matrix.ndim == 2):
-            raise InputError(f"{name}: mpc.{table} is not a matrix of real numbers")
-        if matrix.size and matrix.shape[1] < columns[-1]:
-            raise InputError(f"{name}: mpc.{table} needs {columns[-1]} columns, not {matrix.shape[1]}")
-        values = matrix[:, [column - 1 for column in columns]].astype(float).tolist() if matrix.size else []
-        tables[table] = [Row(f"{table} row {number}", row) for number, row in enumerate(values, 1)]
+    fields = _SavedFields(
+        name, {field: case[field] for field in (*COLUMNS_READ, *LATE_FIELDS) if field in case}
+    )
+    tables = {
+        table: rows
+        for table, columns in COLUMNS_READ.items()
+        if (rows := fields.rows(table, columns)) is not None
+    }
     others = (table for table in (*TABLES_LEFT_OUT, *THREE_PHASE_TABLES) if table in case)
     sizes = {
         table: len(case[table])
@@ -44,7 +42,24 @@ def read_matpower_mat(data: bytes, name: str) -> Network:
     names = None
     if "bus_name" in case:
         names = ["".join(map(str, np.ravel(cell))) for cell in np.ravel(case["bus_name"])]
-    return case_network(name, tables, sizes, names)
+    return case_network(name, tables, sizes, names, fields)
+
+
+class _SavedFields(NamedTuple):
+    name: str
+    matrices: Mapping[str, Any]
+
+    def rows(self, field: str, columns: tuple[int, ...]) -> list[Row] | None:
+        import numpy as np
+
+        if (matrix := self.matrices.get(field)) is None:
+            return None
+        if not (isinstance(matrix, np.ndarray) and matrix.dtype.kind in "fiu" and matrix.ndim == 2):
+            raise InputError(f"{self.name}: mpc.{field} is not a matrix of real numbers")
+        if matrix.size and matrix.shape[1] < columns[-1]:
+            raise InputError(f"{self.name}: mpc.{field} needs {columns[-1]} columns, not {matrix.shape[1]}")
+        values = matrix[:, [column - 1 for column in columns]].astype(float).tolist() if matrix.size else []
+        return [Row(f"{field} row {number}", row) for number, row in enumerate(values, 1)]
 
 
 def mat_variables(data: bytes, name: str) -> Mapping[str, Any]:
