@@ -1,78 +1,83 @@
-"""Judging every member of a diagram against a model, in integers, without expanding it."""
+"""Judging every member of a diagram against a model, in integers, without expanding it.
 
-from collections import Counter
+Sums over the parts of a branch and minima over the branches of a node give, exactly, the fewest columns
+that any member has of each row. Where one column is enough, rows are bits, 32 to a number.
+"""
+
+import numpy as np
 
 from ..model.cover import CoverModel, Placement
-from .diagram import Diagram, factorise, lightest_member, used_columns
+from .diagram import Diagram, lightest_member
+from .layers import Fold, Layers, Lists, Numbers
 
-Coverage = dict[int, int]
+_BITS = 32
 
 
-def overlapping_column(diagram: Diagram) -> int | None:
+class _Overlap(Exception):
+    """Holds the column."""
+
+
+def overlapping_column(diagram: Diagram | Layers) -> int | None:
     """A column that some member would take twice. The other checks need there to be none."""
-    common, factors = factorise(diagram)
-    taken = Counter(common)
-    for factor in factors:
-        columns = sorted(used_columns(factor))
-        taken.update(columns)
-        if (position := _overlap_within(factor, columns)) is not None:
-            return columns[position]
-    return min((column for column, times in taken.items() if times > 1), default=None)
+    layers = Layers.of(diagram)
 
-
-def _overlap_within(diagram: Diagram, columns: list[int]) -> int | None:
-    position = {column: at for at, column in enumerate(columns)}
-    supports: list[int] = []
-    for node in diagram:
-        whole = 0
-        for own, children in node:
+    def join_apart(words: Numbers, firsts: Numbers) -> Numbers:
+        union: Numbers = np.bitwise_or.reduceat(words, firsts)
+        # Only words that share no bit add up to their union.
+        for run in (np.add.reduceat(words, firsts) != union).nonzero()[0][:1].tolist():
             seen = 0
-            for part in [1 << position[column] for column in own] + [supports[child] for child in children]:
-                if seen & part:
-                    return (seen & part).bit_length() - 1
-                seen |= part
-            whole |= seen
-        supports.append(whole)
+            for word in words[firsts[run] :].tolist():
+                if shared := seen & word:
+                    raise _Overlap(int(fold.keys[run]) * _BITS + shared.bit_length() - 1)
+                seen |= word
+        return union
+
+    fold = Fold(layers, join_apart, np.bitwise_or.reduceat, unanimous=False)
+    columns = np.arange(layers.own.items.max(initial=-1) + 1)
+    try:
+        fold.root(Lists(columns, np.ones_like(columns), columns // _BITS), 1 << columns % _BITS)
+    except _Overlap as overlap:
+        return int(overlap.args[0])
     return None
 
 
-def invalid_member(diagram: Diagram, model: CoverModel) -> Placement | None:
+def invalid_member(diagram: Diagram | Layers, model: CoverModel) -> Placement | None:
     """A member that is not a cover; None proves that all are. Every node must have a member."""
-    width = len(model.columns)
-    if model.fixed_out:
-        greedy = lightest_member(diagram, [-(column in model.fixed_out) for column in range(width)])
-        if not model.fixed_out.isdisjoint(greedy):
-            return greedy
+    layers, width = Layers.of(diagram), len(model.columns)
+    if not model.fixed_out.isdisjoint(layers.own.items.tolist() if model.fixed_out else ()):
+        return lightest_member(layers.diagram, [-(column in model.fixed_out) for column in range(width)])
     rows = [*model.rows, *((column,) for column in sorted(model.fixed_in))]
-    demands = [*model.demands, *(1 for _ in model.fixed_in)]
-    holders = [list(held) for held in model.column_rows]
-    for index in range(len(model.rows), len(rows)):
-        holders[rows[index][0]].append(index)
-
-    assured = _assured_coverage(diagram, holders)
-    for index, demand in enumerate(demands):
-        if assured.get(index, 0) < demand:
-            return lightest_member(diagram, [int(column in rows[index]) for column in range(width)])
-    return None
+    demands = np.array([min(demand, width + 1) for demand in model.demands] + [1] * len(model.fixed_in))
+    short = (_fewest_held(layers, Lists.of(rows), demands, width) < demands).nonzero()[0]
+    if not len(short):
+        return None
+    row = set(rows[short[0]])
+    return lightest_member(layers.diagram, [int(column in row) for column in range(width)])
 
 
-def common_columns(diagram: Diagram, width: int) -> set[int]:
+def common_columns(diagram: Diagram | Layers, width: int) -> set[int]:
     """The columns that every member has."""
-    return set(_assured_coverage(diagram, [[column] for column in range(width)]))
+    columns, ones = np.arange(width), np.ones(width, dtype=np.int64)
+    held = _fewest_held(Layers.of(diagram), Lists(columns, ones, columns), ones, width)
+    return set(held.nonzero()[0].tolist())
 
 
-def _assured_coverage(diagram: Diagram, holders: list[list[int]]) -> Coverage:
-    """For each row, the fewest of its columns in any member: sums over parts, minima over branches."""
-    last_reader = {child: index for index, node in enumerate(diagram) for _, kids in node for child in kids}
-    assured: dict[int, Coverage] = {}
-    for index, node in enumerate(diagram):
-        least: Coverage | None = None
-        for columns, children in node:
-            total = Counter(row for column in columns for row in holders[column])
-            for child in children:
-                total.update(assured[child])
-            least = total if least is None else {r: min(n, total[r]) for r, n in least.items() if r in total}
-        assured[index] = least or {}
-        for child in {child for _, children in node for child in children if last_reader[child] == index}:
-            del assured[child]
-    return assured[len(diagram) - 1]
+def _fewest_held(layers: Layers, rows: Lists, demands: Numbers, width: int) -> Numbers:
+    """For each row, the fewest of its columns in any member; at most 1 where it demands 1."""
+    held = np.zeros(len(demands) + _BITS, dtype=np.int64)
+    order = rows.items.argsort()
+    columns, row_of = rows.items[order], np.arange(len(demands)).repeat(rows.sizes)[order]
+
+    def by_column(wanted: Numbers, keys: Numbers) -> Lists:
+        sizes = np.bincount(columns[wanted], minlength=width)
+        return Lists(sizes.cumsum() - sizes, sizes, keys[wanted])
+
+    if (single := demands[row_of] == 1).any():
+        fold = Fold(layers, np.bitwise_or.reduceat, np.bitwise_and.reduceat, unanimous=True)
+        keys, words = fold.root(by_column(single, row_of // _BITS), 1 << row_of[single] % _BITS)
+        held[keys[:, None] * _BITS + np.arange(_BITS)] = words[:, None] >> np.arange(_BITS) & 1
+    if (several := demands[row_of] > 1).any():
+        fold = Fold(layers, np.add.reduceat, np.minimum.reduceat, unanimous=True)
+        keys, counts = fold.root(by_column(several, row_of), np.ones(several.sum(), dtype=np.int64))
+        held[keys] = counts
+    return held[: len(demands)]

@@ -57,8 +57,10 @@ class Expansion:
         for node in diagram:
             pieces = []
             for columns, children in node:
-                mask = sum({1 << position[column] for column in columns})
-                piece = np.frombuffer(mask.to_bytes(8 * size, "little"), dtype="<u8")[:, None]
+                mask = bytearray(8 * size)
+                for column in columns:
+                    mask[position[column] >> 3] |= 1 << (position[column] & 7)
+                piece = np.frombuffer(mask, dtype="<u8")[:, None]
                 for child in reversed(children):
                     piece = (tables[child][:, :, None] | piece[:, None, :]).reshape(size, -1)
                 pieces.append(piece)

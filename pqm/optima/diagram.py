@@ -31,24 +31,30 @@ def count_members(diagram: Diagram) -> list[int]:
 def member_at(diagram: Diagram, counts: Sequence[int], index: int) -> Placement:
     """Members are ordered by branch, then like an odometer whose last child turns fastest."""
     chosen: list[int] = []
-    pending = [(len(diagram) - 1, index)]
+    pending, at_first = [(len(diagram) - 1, index)], []
+    all_have_members = 0 not in counts
     while pending:
         node, rank = pending.pop()
-        for columns, children in diagram[node]:
-            size = prod([counts[child] for child in children])
-            if rank < size:
-                chosen.extend(columns)
-                for child in reversed(children):
-                    rank, digit = divmod(rank, counts[child])
+        for place, (columns, children) in enumerate(diagram[node], 1):
+            # The last branch needs no product, which at the root is a very long number.
+            if place < len(diagram[node]) and rank >= (size := prod([counts[child] for child in children])):
+                rank -= size
+                continue
+            chosen.extend(columns)
+            for child in reversed(children):
+                rank, digit = divmod(rank, counts[child])
+                if digit or not all_have_members:
                     pending.append((child, digit))
-                break
-            rank -= size
-    return tuple(sorted(chosen))
+                else:
+                    at_first.append(child)
+            break
+    return tuple(sorted(chosen + first_member(diagram, *at_first)))
 
 
-def first_member(diagram: Diagram, node: int) -> list[int]:
+def first_member(diagram: Diagram, *nodes: int) -> list[int]:
+    """The columns of the first member of each of `nodes`."""
     chosen: list[int] = []
-    pending = [node]
+    pending = list(nodes)
     while pending:
         columns, children = diagram[pending.pop()][0]
         chosen.extend(columns)
@@ -102,6 +108,8 @@ def below(diagram: Diagram, root: Node) -> tuple[Node, ...]:
                     reached.add(child)
                     pending.append(diagram[child])
     order = sorted(reached)
+    if not order or order[-1] == len(order) - 1:
+        return (*diagram[: len(order)], root)
     renumber = {old: new for new, old in enumerate(order)}.__getitem__
     kept: Iterable[Node] = (*(diagram[old] for old in order), root)
     return tuple([tuple([(own, tuple(map(renumber, children))) for own, children in node]) for node in kept])

@@ -18,7 +18,8 @@ from ..support.errors import InputError
 from ..support.files import StrPath, atomic_path, guard_cell
 from ..support.numerals import count_for_people
 from .bulk import Expansion, Matrix, TooLarge, are_members, placement_matrix
-from .diagram import Diagram, below, count_members, member_at, weight_range
+from .diagram import Diagram, below, count_members, member_at
+from .layers import Layers
 from .storage import Saved, read_optima, write_optima
 
 EXPANSION_LIMIT = 1_000_000
@@ -101,7 +102,7 @@ class OptimaSet:
 
     def monitor_range(self) -> tuple[int, int]:
         """The fewest and the most columns in a member."""
-        return weight_range(self.diagram, [1] * len(self.columns))
+        return self.layers.weight_range([1] * len(self.columns))
 
     def placement(self, index: int) -> Placement:
         """Like indexing, in column indices."""
@@ -143,6 +144,11 @@ class OptimaSet:
 
     def _labels(self, placement: Placement) -> tuple[str, ...]:
         return tuple([self.columns[column] for column in placement])
+
+    @cached_property
+    def layers(self) -> Layers:
+        """The diagram in arrays, for work on all of it at once."""
+        return Layers(self.diagram)
 
     @cached_property
     def _counts(self) -> list[int]:

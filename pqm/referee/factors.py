@@ -5,6 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..model.cover import Placement
 from ..optima.diagram import Branch, Diagram, Node, count_members, factorise, member_at, used_columns
 from ..support.groups import Groups
@@ -15,6 +18,7 @@ REPEATS_BUDGET = 200_000
 """The same for a search for repeats, which every `solve` pays for."""
 
 _WITNESS_BUDGET = 20_000_000  # branches visited
+_FEW_MEMBERS = 500
 _PRIME = 2**127 - 1
 
 
@@ -35,11 +39,30 @@ def repeated_member(common: Sequence[int], factors: Sequence[Diagram]) -> tuple[
         budget -= _listing_effort(size, columns)
         if budget < 0:
             return None, False
+        if size + len(columns) > _FEW_MEMBERS and _hashes_differ(factors[index], columns):
+            continue
         members = _list_masks(factors[index], columns)
         if len(set(members)) < size:
             twice = _unmask(Counter(members).most_common(1)[0][0], columns)
             return _complete([*common, *twice], [*factors[:index], *factors[index + 1 :]]), True
     return None, True
+
+
+def _hashes_differ(diagram: Diagram, columns: Sequence[int]) -> bool:
+    """Members whose columns' random numbers have different sums are different. Equal sums show nothing."""
+    draw = random.Random(0).getrandbits
+    number = {column: draw(64) for column in columns}
+    sums: list[NDArray[np.uint64]] = []
+    for node in diagram:
+        pieces = []
+        for own, children in node:
+            piece = np.array([sum([number[column] for column in own]) % 2**64], dtype=np.uint64)
+            for child in children:
+                piece = (piece[:, None] + sums[child]).ravel()
+            pieces.append(piece)
+        sums.append(np.concatenate(pieces))
+    sums[-1].sort()
+    return bool((sums[-1][1:] != sums[-1][:-1]).all())
 
 
 def difference(one: Diagram, other: Diagram) -> Difference:
@@ -120,13 +143,13 @@ def _listing_effort(members: int, columns: Sequence[int]) -> int:
 
 def _list_masks(diagram: Diagram, columns: Sequence[int]) -> list[int]:
     """Every member, as bits that stand for `columns`."""
-    bit = {column: 1 << position for position, column in enumerate(columns)}
+    position = {column: at for at, column in enumerate(columns)}
     last_reader = {child: index for index, node in enumerate(diagram) for child in _children(node)}
     members: dict[int, list[int]] = {}
     for index, node in enumerate(diagram):
         members[index] = []
         for own, children in node:
-            masks = [sum([bit[column] for column in own])]
+            masks = [sum([1 << position[column] for column in own])]
             for child in children:
                 masks = [mask | rest for mask in masks for rest in members[child]]
             members[index] += masks

@@ -2,10 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import reduce
-from operator import or_
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel, Placement
 from ..optima.audit import invalid_member, overlapping_column
 from ..optima.bulk import placement_matrix
-from ..optima.diagram import Diagram, factorise, lightest_member, used_columns, weight_range
+from ..optima.diagram import factorise, lightest_member
 from ..optima.optima_set import OptimaSet
 from ..support.errors import name_some
 from ..support.numerals import cost_text, count_for_people
@@ -97,8 +95,9 @@ def _false_count(result: Result) -> Finding | None:
 
 
 def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
-    used = used_columns(optima.diagram)
-    if optima.columns != model.columns or not used <= set(range(len(model.columns))):
+    layers = optima.layers
+    used = layers.own.items
+    if optima.columns != model.columns or ((used < 0) | (used >= len(model.columns))).any():
         return "names a column that the model does not have", None
     if optima.is_list:
         listed = list(optima.placements())
@@ -106,42 +105,14 @@ def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
         twice = Counter(listed).most_common(1)[0][0] if len(set(listed)) < len(listed) else None
     elif not all(optima.diagram):
         return "gives a structure with an empty choice", None
-    elif (column := overlapping_column(optima.diagram)) is not None:
+    elif (column := overlapping_column(layers)) is not None:
         return f"gives a structure in which a placement takes {model.columns[column]} twice", None
     else:
-        common, factors = factorise(optima.diagram)
-        rest = _doubtful_rows(model, common, factors)
-        invalid = (
-            invalid_member(optima.diagram, rest) if rest.rows or rest.fixed_in | rest.fixed_out else None
-        )
-        twice = repeated_member(common, factors)[0]
+        invalid = invalid_member(layers, model)
+        twice = repeated_member(*factorise(optima.diagram))[0]
     if invalid is not None:
         return f"gives a placement that {model.violation(invalid)}", invalid
     return None if twice is None else ("gives an optimum twice", twice)
-
-
-def _doubtful_rows(model: CoverModel, common: Sequence[int], factors: Sequence[Diagram]) -> CoverModel:
-    """`model` without the rows of demand 1 that every member covers. Bits settle those much faster."""
-    covered = {row for column in common for row in model.column_rows[column]}
-    for factor in factors:
-        columns = used_columns(factor)
-        rows = list({row for column in columns for row in model.column_rows[column]} - covered)
-        bit = {row: 1 << position for position, row in enumerate(rows)}
-        reach = {column: sum([bit.get(row, 0) for row in model.column_rows[column]]) for column in columns}
-        assured: list[int] = []
-        for node in factor:
-            always = -1
-            for own, children in node:
-                always &= reduce(or_, [*map(reach.__getitem__, own), *map(assured.__getitem__, children)], 0)
-            assured.append(always)
-        covered.update(row for row in rows if assured[-1] & bit[row])
-    kept = [row for row, demand in enumerate(model.demands) if demand > (row in covered)]
-    return replace(
-        model,
-        rows=tuple(model.rows[row] for row in kept),
-        demands=tuple(model.demands[row] for row in kept),
-        row_labels=tuple(model.row_labels[row] for row in kept),
-    )
 
 
 def _first_invalid(model: CoverModel, placements: Sequence[Placement]) -> Placement | None:
@@ -161,7 +132,7 @@ def _first_invalid(model: CoverModel, placements: Sequence[Placement]) -> Placem
 
 
 def _false_cost(model: CoverModel, optima: OptimaSet, claimed: Decimal | None) -> Finding | None:
-    least, most = map(model.unscale, weight_range(optima.diagram, model.costs))
+    least, most = map(model.unscale, optima.layers.weight_range(model.costs))
     optimal = least if claimed is None else claimed
     if most > optimal:
         dearest = lightest_member(optima.diagram, [-cost for cost in model.costs])

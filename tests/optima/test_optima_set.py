@@ -1,4 +1,5 @@
 import json
+import random
 from collections import Counter
 from itertools import combinations, islice
 
@@ -9,7 +10,8 @@ from small_models import cover_models, ieee, optima_by_definition
 
 import pqm
 from pqm import InputError, OptimaSet
-from pqm.optima import bulk
+from pqm.model.cover import CoverModel
+from pqm.optima import audit, bulk, layers
 
 # Written by the first release. It must open, unchanged, in every later one.
 VERSION_1 = (
@@ -119,3 +121,40 @@ def test_a_cut_off_file_is_refused(tmp_path):
         (tmp_path / "set.json").write_text(VERSION_1[:length])
         with pytest.raises(InputError):
             OptimaSet.load(tmp_path / "set.json")
+
+
+@pytest.mark.parametrize("batch", [1, 10**6])
+@pytest.mark.parametrize("seed", range(60))
+def test_the_audit_agrees_with_the_members_written_out(seed, batch, monkeypatch):
+    monkeypatch.setattr(layers, "_BATCH", batch)
+    draws, width, diagram = random.Random(seed), 70, []
+    for size in range(draws.randint(1, 6)):
+        branches = [
+            (
+                tuple(draws.sample(range(width), draws.randint(0, 3))),
+                tuple(draws.sample(range(size), min(size, kids))),
+            )
+            for kids in draws.choices([0, 1, 1, 2], k=draws.randint(1, 3))
+        ]
+        diagram.append(tuple(branches))
+    optima = OptimaSet(map(str, range(width)), diagram)
+    members = list(optima.placements())
+    twice = {column for member in members for column in member if member.count(column) > 1}
+    assert audit.overlapping_column(optima.diagram) in (twice or {None})
+    if twice:
+        return
+    assert audit.common_columns(optima.diagram, width) == set(members[0]).intersection(*members)
+    weights = [draws.choice([-3, 0, 2, 10**30 * (seed % 2)]) for _ in range(width)]
+    totals = [sum(weights[column] for column in member) for member in members]
+    assert optima.layers.weight_range(weights) == (min(totals), max(totals))
+    rows = [draws.sample(range(width), draws.randint(30, width)) for _ in range(40)]
+    fewest = [min(len(set(row).intersection(member)) for member in members) for row in rows]
+    assert (
+        audit.invalid_member(optima.diagram, CoverModel.build(optima.columns, rows, demands=fewest)) is None
+    )
+    for row in range(len(rows)):
+        model = CoverModel.build(
+            optima.columns, rows, demands=[n + (at == row) for at, n in enumerate(fewest)]
+        )
+        witness = audit.invalid_member(optima.diagram, model)
+        assert witness in members and model.violation(witness)
