@@ -68,7 +68,7 @@ class Trial:
 
     def _try_file(self, source: Path) -> int:
         own = [each for each in self.functions if each.__code__.co_filename == str(source.resolve())]
-        chosen = [each for each in mutants(source) if self.only is None or _key(each.title) in self.only]
+        chosen = [each for each in mutants(source) if self.only is None or each.title in self.only]
         survivors = 0
         for mutant in chosen:
             if self._survives(mutant, own):
@@ -141,18 +141,13 @@ class Trial:
         return passed, told
 
 
-def _key(title: str) -> str:
-    """Without the line's number, which an edit may have moved."""
-    return title.partition(": ")[2].strip()
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description="Print the one-line faults that pass the tests.")
     parser.add_argument("sources", nargs="+", type=Path, help="files, from the repository's root")
     parser.add_argument("--again", type=Path, metavar="FILE", help="try only the faults in an earlier output")
     parser.add_argument("--tests", nargs=argparse.REMAINDER, required=True, help="last: pytest's arguments")
     options = parser.parse_args()
-    trial = Trial(options.sources, options.again and set(map(_key, options.again.read_text().splitlines())))
+    trial = Trial(options.sources, options.again and set(options.again.read_text().splitlines()))
     with tempfile.TemporaryDirectory() as scratch:
         pytest.main(["-qq", "-s", f"--basetemp={scratch}", *options.tests], plugins=[trial])
     sys.exit(2 if trial.survivors is None else int(trial.survivors > 0))

@@ -6,8 +6,10 @@ from pqm.certificates import checker
 from pqm.certificates.checker import Checker, Refused
 from pqm.certificates.terms import Taken, to_diagram
 from pqm.certificates.writing import certificate_lines
+from pqm.contract.settings import Settings
 from pqm.model.cover import CoverModel
 from pqm.optima.optima_set import OptimaSet
+from pqm.running.certifying import count_or_stop
 
 
 def model_of(rows, costs=None, demands=None, **fixed):
@@ -200,3 +202,10 @@ def _guess(draw, state, expected, long):
         "probe": [few_columns[1:], beside(few_columns[1:], [0, 1])],
         "branch": [few_columns[:1]],
     }.get(word, [block])
+
+
+def certificate_of(model, **options):
+    """As `bnb` writes it."""
+    proofs = []
+    count_or_stop(model, Settings(options=options), proofs.append)
+    return "".join(certificate_lines(model, proofs[0])).encode()

@@ -1,6 +1,5 @@
 """Making a suite's runs, storing each as it ends, and having the referee judge them."""
 
-from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from functools import lru_cache
@@ -8,11 +7,13 @@ from importlib.metadata import version
 from typing import Any
 
 from ..contract.registry import find_backend
+from ..contract.result import Result
 from ..model.cover import CoverModel
 from ..referee.ruling import judge
 from ..running.isolation import Run, run_isolated
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import ctrl_c_kept
+from .certification import certified_ruling, run_to_repeat
 from .machine import describe_machine
 from .networks import shuffled
 from .records import Record, to_evidence, to_record, to_result
@@ -62,7 +63,8 @@ def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callab
                     break
                 store.append(to_record(job, run, machine), to_evidence(models[job.network], run))
                 done.add((job.network, job.label))
-        _referee(suite, store, models, show)
+        _referee(store, models, show)
+        _conclude(suite, store, models, show, certify=len(done) == len(suite.jobs))
 
 
 def _check_options(suite: Suite) -> None:
@@ -98,24 +100,41 @@ def _run_here(jobs: Sequence[Job], model_of: ModelOf, tell: Callable[[str], None
         yield job, run_isolated(model_of(job), job.backend, job.settings), machine
 
 
-def _referee(
-    suite: Suite, store: Store, models: Mapping[str, CoverModel], show: Callable[[str], None]
-) -> None:
-    planned, records, rulings = Counter(job.network for job in suite.jobs), store.records(), store.rulings()
+def _referee(store: Store, models: Mapping[str, CoverModel], show: Callable[[str], None]) -> None:
+    records, rulings = store.records(), store.rulings()
     for network, model in models.items():
         runs = [record for record in records if record["network"] == network]
         if len(runs) != rulings.get(network, {}).get("runs", 0):
             show(f"refereeing {network}")
             store.save_ruling(network, _ruling(model, runs, store))
-        if len(runs) == planned[network]:
-            store.drop_evidence(network)
+
+
+def _conclude(
+    suite: Suite, store: Store, models: Mapping[str, CoverModel], show: Callable[[str], None], certify: bool
+) -> None:
+    """Certify each finished network and drop its evidence. A stopped campaign does so when it resumes."""
+    records, rulings = store.records(), store.rulings()
+    for network, model in models.items():
+        runs = [record for record in records if record["network"] == network]
+        jobs = [job for job in suite.jobs if job.network == network]
+        if len(runs) < len(jobs) or not store.has_evidence(network):
+            continue
+        if "certified" not in rulings[network] and (job := run_to_repeat(jobs, runs)):
+            if not certify:
+                continue
+            show(f"certifying {network}")
+            results = _results(model, runs, store)
+            store.save_ruling(network, certified_ruling(model, job, results, rulings[network]))
+        store.drop_evidence(network)
+
+
+def _results(model: CoverModel, runs: Sequence[Record], store: Store) -> list[Result]:
+    return [to_result(model, run, store.evidence(run)) for run in runs if run["status"] != "skipped"]
 
 
 def _ruling(model: CoverModel, runs: Sequence[Record], store: Store) -> dict[str, Any]:
-    made = [record for record in runs if record["status"] != "skipped"]
-    results = [to_result(model, record, store.evidence(record)) for record in made]
-    solvers = {record["run"]: frozenset(record["about"].get("solvers", ())) for record in made}
-    ruling = judge(model, results, solvers)
+    solvers = {record["run"]: frozenset(record["about"].get("solvers", ())) for record in runs}
+    ruling = judge(model, _results(model, runs, store), solvers)
     return {
         "runs": len(runs),
         "verdict": ruling.verdict,

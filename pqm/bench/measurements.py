@@ -31,7 +31,8 @@ class Measurements:
     campaign: Mapping[str, Any]
     rulings: Mapping[str, Any]
     runs: pd.DataFrame
-    """The stored fields, and `size`, `kind`, `outcome`, `solved`, `confirmed` and `penalised` seconds."""
+    """The stored fields, and `size`, `kind`, `outcome`, `solved` and `penalised` seconds. Also `confirmed`,
+    by an independent solver, and `certified`."""
 
     def faults(self) -> list[tuple[str, Fault]]:
         """Each with its network. `Fault.backend` holds the run."""
@@ -39,6 +40,12 @@ class Measurements:
             (network, Fault(**fault))
             for network, ruling in self.rulings.items()
             for fault in ruling["faults"]
+        ]
+
+    def uncertified(self) -> list[tuple[str, str]]:
+        """Each network whose certificate was stopped or failed, with the reason."""
+        return [
+            (name, ruling["uncertified"]) for name, ruling in self.rulings.items() if "uncertified" in ruling
         ]
 
     def warnings(self) -> list[str]:
@@ -85,7 +92,7 @@ def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Every type is stated. Left to guess, pandas 3 turns a None among texts into NaN, which is true."""
     types = {
         **dict.fromkeys(("seconds", "peak_mb", "gap", "time_limit", "penalised"), "float64"),
-        **dict.fromkeys(("solved", "confirmed"), "bool"),
+        **dict.fromkeys(("solved", "confirmed", "certified"), "bool"),
         "size": "int64",
     }
     return pd.DataFrame(rows, dtype=object).astype(types)
@@ -102,6 +109,7 @@ def _row(record: Record, network: Mapping[str, Any], ruling: Mapping[str, Any]) 
         "outcome": outcome.value,
         "solved": solved,
         "confirmed": record["run"] in ruling["confirmed"],
+        "certified": record["run"] in ruling.get("certified", ()),
         "penalised": record["seconds"] if solved else PENALTY * record["time_limit"],
     }
 

@@ -150,6 +150,7 @@ def _doubts(
         yield "nothing was solved"
     if open_disputes := [network for network in contest.networks if network in disputed]:
         yield f"backends disagree on {name_some(open_disputes, 3)}, and nothing shows which is wrong"
-    alone = {name for runs in winners for name in runs[runs["solved"] & ~runs["confirmed"]]["network"]}
+    unproven = (runs[runs["solved"] & ~(runs["confirmed"] | runs["certified"])] for runs in winners)
+    alone = {name for runs in unproven for name in runs["network"]}
     if alone:
-        yield f"no independent solver confirms the answer on {name_some(sorted(alone), 3)}"
+        yield f"no certificate and no independent solver confirms the answer on {name_some(sorted(alone), 3)}"

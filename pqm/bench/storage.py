@@ -2,7 +2,7 @@
 
 campaign.json  what was asked for
 runs.jsonl     one line for each finished run
-rulings.json   the referee's findings, by network
+rulings.json   the referee's findings and the certified runs, by network
 evidence/      the sets of optima, until their network has been judged for the last time
 """
 
@@ -106,6 +106,9 @@ class Store:
 
     def evidence(self, record: Record) -> dict[str, Any]:
         return _read(self._evidence(record["network"]) / f"{_digest(record['run'])}.json", "best", "nodes")
+
+    def has_evidence(self, network: str) -> bool:
+        return self._evidence(network).is_dir()
 
     def save_ruling(self, network: str, ruling: Mapping[str, Any]) -> None:
         _write(self.folder / "rulings.json", {"networks": {**self.rulings(), network: ruling}})

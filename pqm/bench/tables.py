@@ -112,6 +112,8 @@ def _standing(runs: pd.DataFrame) -> Cell:
     if len(proven):
         scope = "cost " if (proven["goal"] == "one").all() else ""
         scope = scope or ("" if (proven["found"] == proven["count"]).any() else "count ")
+        if proven["certified"].all():
+            return Cell(f"{scope}certified{', agrees' if proven['confirmed'].all() else ''}")
         return Cell(f"{scope}{'agrees' if proven['confirmed'].all() else 'unconfirmed'}")
     return Cell("" if runs.empty else "skipped" if outcomes == {Outcome.SKIPPED} else "no proof", "aside")
 

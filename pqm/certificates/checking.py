@@ -25,17 +25,21 @@ class Certified(NamedTuple):
 class Certificate:
     """Raises `InputError` if `data` is no certificate, or one for another model.
 
-    The order of its columns and rows is free, as it does not decide the optima.
+    The order of its columns and rows is free, as it does not decide the optima. In one that is not
+    `stored`, and so no user's input, every fault is a `FailedStep`.
     """
 
-    def __init__(self, data: bytes, name: str, model: CoverModel, tick: Callable[[], object]) -> None:
+    def __init__(
+        self, data: bytes, name: str, model: CoverModel, tick: Callable[[], object], *, stored: bool = True
+    ) -> None:
         self._checker, self._name, self._model = Checker(data, tick), name, model
+        self._bad_input = InputError if stored else FailedStep
         with self._running(unreadable=Refused):
             self._checker.read_model()
         index = {label: column for column, label in enumerate(model.columns)}
         self._moved = [index.get(label, -1) for label in self._checker.labels]
         if difference := self._difference():
-            raise InputError(f"{name}: made for another model: {difference}")
+            raise self._bad_input(f"{name}: made for another model: {difference}")
 
     def prove(self) -> Certified:
         """Call it once. Raises `FailedStep`, or `InputError` at a line that is not of the format."""
@@ -75,7 +79,7 @@ class Certificate:
         except (Refused, ValueError) as error:  # `int` refuses a number of thousands of digits
             reason = error if isinstance(error, Refused) else "a number is too long"
             message = f"{self._name}: line {self._checker.number} ({self._checker.word}): {reason}"
-            raise (InputError if isinstance(error, unreadable | ValueError) else FailedStep)(
+            raise (self._bad_input if isinstance(error, unreadable | ValueError) else FailedStep)(
                 message
             ) from None
         finally:

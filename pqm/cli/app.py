@@ -8,7 +8,7 @@ import typer
 
 from ..support.errors import InputError
 from ..support.interrupts import ctrl_c_kept
-from . import backends, bench, compare, export, plan, solve, verify
+from . import backends, bench, checker, compare, export, plan, solve, verify
 from .output import Exit, input_warnings_printed, print_error
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     solve.solve,
     compare.compare,
     verify.verify,
+    checker.checker,
     plan.plan,
     export.export,
     bench.bench,

@@ -48,13 +48,16 @@ def bench(
         say(f"{len(runs):,} of {len(plan.jobs):,} runs: {tallies}")
         for network, fault in faults:
             say(f"Fault on {network}: {fault}")
+        for network, reason in measurements.uncertified():
+            say(f"No certificate on {network}: {reason}")
         missed = runs[runs["outcome"].isin([Outcome.FAILED, Outcome.SKIPPED])]
         for run in missed.drop_duplicates(["backend", "outcome"]).to_dict("records"):
             say(f"{run['backend']}, {run['outcome']} on {run['network']}: {run['message']}")
         if len(runs) < len(plan.jobs):
             say("Stopped early. The same command resumes.")
         say(f"Next: `pqm report {out}` or `pqm recommend {out}`")
-    if faults or outcomes[Outcome.FAILED]:
+    broken = any(reason.startswith("failure") for _, reason in measurements.uncertified())
+    if faults or broken or outcomes[Outcome.FAILED]:
         raise typer.Exit(Exit.FAILED)
     raise typer.Exit(Exit.PROVEN if len(runs) == len(plan.jobs) else Exit.UNPROVEN)
 

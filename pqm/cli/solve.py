@@ -1,6 +1,7 @@
 """pqm solve"""
 
 import json
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,7 +14,7 @@ from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..optima.optima_set import write_list
-from ..running.solving import DEFAULT_BACKEND, cut_short, run_refereed
+from ..running.solving import DEFAULT_BACKEND, ProofTaker, cut_short, run_refereed, with_certificate
 from ..support.errors import InputError
 from ..support.files import check_writable
 from ..support.interrupts import STOPS, stop_reason
@@ -56,6 +57,10 @@ def solve(
         Path | None,
         typer.Option(metavar="FILE", help="Write the optima: a list as .csv, or the whole set as .json."),
     ] = None,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a proof of the cost and the optima; see `pqm checker`."),
+    ] = None,
     model_options: ModelOptions,
     settings: Annotated[Settings, settings_without()],
     as_json: JsonOption = False,
@@ -65,24 +70,39 @@ def solve(
         if output.suffix.lower() not in (".csv", ".json"):
             raise InputError(f"{output}: --output writes .csv (a list) or .json (the whole set)")
         check_writable(output)
+    if certificate:
+        check_writable(certificate)
+        others = network, output, model_options.given.get("costs")
+        if certificate.resolve() in [Path(other).resolve() for other in others if other]:
+            raise InputError(f"{certificate}: --certificate would replace another file of this command")
     source, model = model_options.read(network)
-    result, left = solve_with_progress(model, backend, settings)
+    proofs: list[Iterable[str]] = []
+    result, left = solve_with_progress(model, backend, settings, proofs.append if certificate else None)
     remark, refusal = None, None
-    # The file comes first, so that a slow reader of the output cannot use up its time.
+    # The files come first, so that a slow reader of the output cannot use up their time.
     if output:
         try:
             result, remark = _write(result, output, settings.max_solutions, left)
         except InputError as error:
             refusal = error
+    if certificate:
+        try:
+            result = with_certificate(result, certificate, model, proofs, left)
+        except InputError as error:
+            refusal = error
     result = present(source, result, show, as_json, left)
-    if refusal:
-        raise refusal
     if remark:
         print_error(remark)
+    if certificate and not result.certificate and result.message:
+        print_error(f"{certificate}: not written: {result.message}")
+    if refusal:
+        raise refusal
     raise typer.Exit(EXIT_BY_STATUS[result.status])
 
 
-def solve_with_progress(model: CoverModel, backend: str, settings: Settings) -> tuple[Result, Limits]:
+def solve_with_progress(
+    model: CoverModel, backend: str, settings: Settings, on_proof: ProofTaker | None = None
+) -> tuple[Result, Limits]:
     found, facts = 0, dict.fromkeys(("optimum", "blocks", "found"), "")
     with progress(f"{backend} on {model.name}") as update:
 
@@ -99,7 +119,7 @@ def solve_with_progress(model: CoverModel, backend: str, settings: Settings) -> 
                 return
             update(f"{backend} on {model.name}: {'; '.join(filter(None, facts.values()))}")
 
-        return run_refereed(model, backend, settings, listen)
+        return run_refereed(model, backend, settings, listen, on_proof)
 
 
 def present(source: Network | CoverModel, result: Result, show: int, as_json: bool, limits: Limits) -> Result:
@@ -140,6 +160,8 @@ def _print_result(source: Network | CoverModel, result: Result, show: int) -> No
         say(f"Optima: {count_for_people(result.count)}" + ("" if result.optima else " (a count only)"))
     elif result.optima and result.goal is not Goal.ONE:
         say(f"Optima found: {count_for_people(result.optima.count)}; there may be more")
+    if result.certificate:
+        say(f"Certificate: {result.certificate}")
     if result.optima:
         fewest, most = result.optima.monitor_range()
         say(f"Monitors: {fewest:,}" + (f" to {most:,}" if most > fewest else ""))

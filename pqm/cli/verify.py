@@ -34,9 +34,18 @@ def verify(
         typer.Argument(help="Bus lists, a 0/1 matrix or a saved set. Default: the answer of bnb."),
     ] = None,
     *,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Prove by this stored certificate, with no search."),
+    ] = None,
     backend: Annotated[
-        str, typer.Option(metavar="NAME", help="The outside solver that gives the proof.")
-    ] = DEFAULT_VERIFIER,
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Prove by this outside solver. A list without a certificate always goes to one.  "
+            f"[default: {DEFAULT_VERIFIER}]",
+        ),
+    ] = None,
     layout: Annotated[
         Layout | None, typer.Option(help="How to read PLACEMENTS. Default: told from the file.")
     ] = None,
@@ -44,14 +53,15 @@ def verify(
     settings: Annotated[Settings, settings_without("goal", "options")],
     as_json: JsonOption = False,
 ) -> None:
-    """Have an outside solver prove that a set of optima is complete.
+    """Prove that a set of optima is complete, by a certificate or an outside solver.
 
     It lists up to 100 missing optima, unless --max-solutions says otherwise.
     """
     source, model = model_options.read(network)
     claim = None if placements is None else read_claim(placements, model, BusLookup(source), layout)
     with progress(model.name) as update:
-        outcome = run_verification(model, claim, backend, settings, update)
+        solver = DEFAULT_VERIFIER if backend is None else backend
+        outcome = run_verification(model, claim, solver, settings, update, certificate)
     if as_json:
         print_json({**outcome.to_dict(), "network": source_facts(source)})
     else:
@@ -64,7 +74,9 @@ def verify(
 
 def _print(source: Network | CoverModel, outcome: Verification, most: int) -> None:
     if outcome.claimed is not None:
-        whose = "" if outcome.checked == "given" else f", by a fresh run of {outcome.checked}"
+        whose = {"given": "", "certificate": ", by the certificate alone"}.get(
+            outcome.checked, f", by a fresh run of {outcome.checked}"
+        )
         say(f"Placements claimed: {count_for_people(outcome.claimed)}{whose}")
     if outcome.cost is not None:
         say(f"Optimal cost: {cost_text(outcome.cost)}")
@@ -81,5 +93,6 @@ def _print(source: Network | CoverModel, outcome: Verification, most: int) -> No
             say(f"  {bus_list(source, labels)}")
     if outcome.unproven:
         say(f"Left open: {outcome.unproven}")
-    calls = counted(outcome.solver_calls, "call")
-    say(f"Verdict: {outcome.verdict}, after {calls} to {outcome.backend} in {outcome.seconds:.3g} s")
+    calls = f"after {counted(outcome.solver_calls, 'call')} to {outcome.backend}"
+    means = calls if outcome.method == "solver" else "by certificate"
+    say(f"Verdict: {outcome.verdict}, {means} in {outcome.seconds:.3g} s")

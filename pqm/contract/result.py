@@ -37,6 +37,8 @@ class Result:
     """The backend's own tallies, such as solver calls or nodes."""
     found_at: tuple[float, ...] = field(default=(), repr=False)
     """When each optimum was found, for backends that find them one by one."""
+    certificate: str | None = None
+    """The file to which a certificate was written, if one was."""
 
     def to_dict(self, show: int = 10) -> dict[str, object]:
         """The fields of `pqm solve --json`, with up to `show` optima."""
@@ -59,4 +61,5 @@ class Result:
             "message": self.message,
             "phases": dict(self.phases),
             "work": dict(self.work),
+            "certificate": self.certificate,
         }

@@ -1,9 +1,11 @@
 """Running one backend in this process."""
 
 import time
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..certificates.writing import write_certificate
 from ..contract.registry import find_backend, load_backend
 from ..contract.result import Result
 from ..contract.search import Listener, Search
@@ -13,35 +15,67 @@ from ..model.cover import CoverModel
 from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
 from ..referee.faults import own_fault
 from ..support.errors import InputError, SolverFailure
+from ..support.files import StrPath, check_writable
 from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import Limits
 
 DEFAULT_BACKEND = "bnb"
 
+ProofTaker = Callable[[Iterable[str]], None]
+"""Is handed the lines of a backend's proof, if its search ends in one."""
+
 
 @takes_settings()
-def solve(model: CoverModel, backend: str = DEFAULT_BACKEND, **settings: Any) -> Result:
+def solve(
+    model: CoverModel, backend: str = DEFAULT_BACKEND, *, certificate: StrPath | None = None, **settings: Any
+) -> Result:
     """Find all the optima of `model`, their count, or one of them.
 
     `time_limit` is in seconds and `memory_limit` in megabytes. They hold for the referee too.
-    A limit or Ctrl-C gives status `limit`.
+    A limit or Ctrl-C gives status `limit`. A run that ends in a proof writes it to the file `certificate`.
     """
-    return run_refereed(model, backend, Settings(**settings))[0]
+    if certificate is None:
+        return run_refereed(model, backend, Settings(**settings))[0]
+    check_writable(certificate)
+    proofs: list[Iterable[str]] = []
+    result, limits = run_refereed(model, backend, Settings(**settings), on_proof=proofs.append)
+    return with_certificate(result, certificate, model, proofs, limits)
 
 
 def run_refereed(
-    model: CoverModel, name: str, settings: Settings, listener: Listener | None = None
+    model: CoverModel,
+    name: str,
+    settings: Settings,
+    listener: Listener | None = None,
+    on_proof: ProofTaker | None = None,
 ) -> tuple[Result, Limits]:
     """The checked result, and the limits, whose clock runs on for what the caller does with it."""
     started = time.perf_counter()
     with ctrl_c_kept():
-        claim = run_backend(model, name, settings, listener, policed=True)
+        claim = run_backend(model, name, settings, listener, policed=True, on_proof=on_proof)
         limits = Limits(settings.time_limit, settings.memory_limit, started + claim.phases["import"])
         try:
             return limits.run(lambda: refereed(model, claim)), limits
         except STOPS as stop:
             unchecked = f"{stop_reason(stop)} before the referee had checked the answer"
             return replace(cut_short(claim, unchecked), count=None), limits
+
+
+def with_certificate(
+    result: Result, path: StrPath, model: CoverModel, proofs: Sequence[Iterable[str]], limits: Limits
+) -> Result:
+    """Write the certificate of a proven `result`. It comes back cut short if the writing was."""
+    if result.status not in (Status.COMPLETE, Status.INFEASIBLE):
+        return result
+    try:
+        limits.run(lambda: write_certificate(path, model, proofs[0]))
+    except InputError:
+        raise
+    except STOPS as stop:
+        return cut_short(result, f"{stop_reason(stop)} while writing the certificate")
+    except Exception as error:  # the backend makes its lines only now
+        return replace(result, status=Status.ERROR, message=f"no proof: {type(error).__name__}: {error}")
+    return replace(result, certificate=str(path))
 
 
 def cut_short(result: Result, message: str) -> Result:
@@ -64,6 +98,7 @@ def run_backend(
     listener: Listener | None = None,
     *,
     policed: bool = False,
+    on_proof: ProofTaker | None = None,
 ) -> Result:
     """What the backend claims, unchecked. Raises `BackendUnavailable` if it is missing or does not apply.
 
@@ -73,17 +108,25 @@ def run_backend(
     backend = find_backend(name)
     load_backend(name, backend)
     import_seconds = time.perf_counter() - started
-    accepted = backend.describe().options
+    info = backend.describe()
+    accepted = info.options
     if unknown := sorted(set(settings.options) - set(accepted)):
         raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
+    if on_proof and not info.certifies:
+        raise InputError(f"{name} writes no certificate; --certificate needs --backend {DEFAULT_BACKEND}")
+    if on_proof and settings.goal is Goal.ONE:
+        raise InputError("a certificate is of all the optima; --certificate needs --goal count or --goal all")
 
     search = Search(model, settings, listener)
+    search.wants_proof = on_proof is not None
     limits = Limits(settings.time_limit, settings.memory_limit)
 
     def answer() -> Status:
         status = Status(backend.solve(model, search))
         if settings.goal is Goal.ALL and search.optima and search.optima.count <= EXPANSION_LIMIT:
             search.optima.expand(limits.bytes_left())
+        if on_proof and search.proof is not None:
+            on_proof(search.proof)
         return status
 
     message = ""

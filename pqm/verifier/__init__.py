@@ -1,1 +1,1 @@
-"""Proving with an outside solver that a claimed set of optima is complete."""
+"""Proving that a claimed set of optima is complete, by a certificate or with an outside solver."""

@@ -27,9 +27,10 @@ class Verification:
     verdict: str
     """`verified`, `refuted` or `inconclusive`."""
     backend: str
+    """The outside solver, or the backend that made the certificate. Empty for a stored certificate."""
     seconds: float
     cost: Decimal | None
-    """The optimal cost, once the solver has proven it."""
+    """The optimal cost, once it is proven."""
     claimed: int | None
     """How many placements were claimed."""
     flaws: tuple[Flaw, ...]
@@ -39,10 +40,12 @@ class Verification:
     unproven: str
     """What is left, and why; empty if nothing."""
     failed: bool
-    """Whether a solver crashed or contradicted itself."""
+    """Whether a solver crashed or contradicted itself, or a step of the certificate failed."""
     solver_calls: int
     checked: str = "given"
-    """Whose set the verdict is about: `given`, the caller's, or `bnb`, a fresh answer of that backend."""
+    """Whose set the verdict is about: `given`, the caller's; `bnb`, a fresh answer; or `certificate`."""
+    method: str = "solver"
+    """What the proof rests on: `certificate` or `solver`."""
 
     def to_dict(self) -> dict[str, object]:
         """The fields of `pqm verify --json`."""
@@ -60,7 +63,8 @@ class EnoughMissing(Exception):
 @dataclass
 class Inquiry:
     model: CoverModel
-    backend: IncrementalBackend
+    solver: IncrementalBackend | None
+    """None in a proof by certificate."""
     search: Search
     max_missing: int
     on_stage: Callable[[str], None]
@@ -72,6 +76,11 @@ class Inquiry:
     """Proven: every optimum is claimed or in `missing`."""
     stage: str = "nothing is proven"
     """What would be left if the work stopped now."""
+
+    @property
+    def backend(self) -> IncrementalBackend:
+        assert self.solver is not None
+        return self.solver
 
     def enter(self, stage: str) -> None:
         self.stage = stage

@@ -1,4 +1,4 @@
-"""Checking a list of placements."""
+"""Checking a list of placements, with an outside solver."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,8 @@ from ..model.cover import Placement
 from ..optima.optima_set import OptimaSet
 from ..readers.placements import Line
 from .blocks import Pattern, independent_columns
-from .inquiry import Flaw, Inquiry
+from .inquiry import Inquiry
+from .members import covers_listed, optimal_lines
 from .structures import prove_complete
 
 # A solver slows with every cut, so a longer list is first tried as a product of its blocks.
@@ -14,27 +15,9 @@ MAX_PLAIN_CUTS = 5_000
 
 
 def check_list(inquiry: Inquiry, lines: Sequence[Line]) -> None:
-    model = inquiry.model
-    inquiry.claimed = len(lines)
-    inquiry.enter("the lines are not yet all checked")
-    first_line: dict[Placement, int] = {}
-    for number, placement in lines:
-        inquiry.search.check()
-        if placement in first_line:
-            inquiry.flaws.append(Flaw("repeated", f"repeats line {first_line[placement]}", number))
-        elif violation := model.violation(placement):
-            inquiry.flaws.append(Flaw("invalid", violation, number))
-        else:
-            first_line[placement] = number
-
-    costs = {placement: model.scaled_cost(placement) for placement in first_line}
-    if program := inquiry.prove_cost(min(costs.values(), default=None)):
-        optimal = []
-        for placement, cost in costs.items():
-            if cost == inquiry.optimum:
-                optimal.append(placement)
-            else:
-                inquiry.flaws.append(Flaw("dearer", inquiry.dearer(cost), first_line[placement]))
+    covers = covers_listed(inquiry, lines)
+    if program := inquiry.prove_cost(min(map(inquiry.model.scaled_cost, covers), default=None)):
+        optimal = optimal_lines(inquiry, covers)
         if len(optimal) <= MAX_PLAIN_CUTS or not _complete_as_product(inquiry, optimal):
             inquiry.enter("an optimum outside the list is not yet ruled out")
             for placement in program.others([*optimal, *inquiry.missing]):

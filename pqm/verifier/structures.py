@@ -1,38 +1,24 @@
-"""Checking a compact set without expanding it."""
+"""Checking a compact set with an outside solver, and without expanding it."""
 
 from math import prod
 
 from ..milp.departure import Departures
-from ..optima.audit import common_columns, invalid_member, overlapping_column
-from ..optima.diagram import factorise, lightest_member, used_columns, weight_range
+from ..optima.audit import common_columns
+from ..optima.diagram import factorise, used_columns, weight_range
 from ..optima.optima_set import OptimaSet
 from ..support.errors import name_some
 from ..support.numerals import count_for_people
 from .blocks import Block, Pattern, split_into_blocks
 from .inquiry import Flaw, Inquiry
+from .members import all_optimal, are_covers
 from .ordered_diagram import OrderedDiagram, RepeatedMember
 from .pruned_branches import missing_covers
 
 
-def check_structure(inquiry: Inquiry, optima: OptimaSet, stated_count: int) -> None:
-    model, diagram = inquiry.model, optima.diagram
-    inquiry.claimed = stated_count
-    inquiry.enter("the members are not yet checked")
-    if (column := overlapping_column(diagram)) is not None:
-        inquiry.flaws.append(Flaw("invalid", f"a member takes {model.columns[column]} twice"))
-        return
-    if (member := invalid_member(diagram, model)) is not None:
-        inquiry.flaws.append(
-            Flaw("invalid", f"a member {model.violation(member)}", None, model.labels(member))
-        )
-        return
-    least, most = weight_range(diagram, model.costs)
-    inquiry.prove_cost(least)
-    if most != inquiry.optimum:
-        dearest = model.labels(lightest_member(diagram, [-cost for cost in model.costs]))
-        inquiry.flaws.append(Flaw("dearer", f"a member {inquiry.dearer(most)}", None, dearest))
-        return
-    inquiry.exhaustive = prove_complete(inquiry, optima)
+def check_structure(inquiry: Inquiry, optima: OptimaSet) -> None:
+    if are_covers(inquiry, optima):
+        inquiry.prove_cost(weight_range(optima.diagram, inquiry.model.costs)[0])
+        inquiry.exhaustive = all_optimal(inquiry, optima) and prove_complete(inquiry, optima)
 
 
 def prove_complete(inquiry: Inquiry, optima: OptimaSet) -> bool:

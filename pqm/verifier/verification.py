@@ -1,29 +1,42 @@
 """From a claim to a verdict."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from types import EllipsisType
 from typing import Any
 
+from ..certificates.checking import Certificate, Certified
 from ..contract.protocols import IncrementalBackend
 from ..contract.registry import find_backend, load_backend
+from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
-from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
+from ..optima.optima_set import OptimaSet
 from ..readers.common.bus_lookup import BusLookup
+from ..readers.common.text import read_bytes
 from ..readers.placements import Layout, Line
-from ..running.solving import DEFAULT_BACKEND, run_backend
-from ..support.errors import InputError, LimitReached, SolverFailure
+from ..running.certifying import count_or_stop, fresh_certificate
+from ..running.solving import DEFAULT_BACKEND
+from ..support.errors import InputError, SolverFailure
+from ..support.files import StrPath
 from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
+from ..support.limits import Limits
 from ..support.numerals import count_for_people
+from .certified import certify_list, certify_structure
 from .claims import Claim, Held, Placements, read_claim
 from .inquiry import EnoughMissing, Flaw, Inquiry, Verification
 from .lists import check_list
 from .structures import check_structure
 
-DEFAULT_VERIFIER = "cpsat"
+
+class _Unnamed(str):
+    """Tells the default solver from the same one when it is asked for by name."""
+
+
+DEFAULT_VERIFIER: str = _Unnamed("cpsat")
 DEFAULT_MAX_MISSING = 100
 
 
@@ -34,6 +47,7 @@ def verify(
     backend: str = DEFAULT_VERIFIER,
     *,
     layout: Layout | str | None = None,
+    certificate: StrPath | None = None,
     **settings: Any,
 ) -> Verification:
     """Prove that `placements` are exactly the optima of `model`, or show why not.
@@ -41,6 +55,9 @@ def verify(
     They are a file, an `OptimaSet` or lists of labels; by default, a fresh answer of `bnb`.
     None means that too, but warns, for it is also the `optima` of a run that was stopped.
     Up to `max_solutions` missing optima are listed.
+
+    The proof is by `certificate`, a stored one, or else by one that `bnb` makes now. It is by an outside
+    solver if `backend` is given, and for a list without a certificate.
     """
     if layout is not None and layout not in list(Layout):
         raise InputError(f"layout must be one of {', '.join(Layout)}")
@@ -54,7 +71,7 @@ def verify(
         )
     elif not isinstance(placements, EllipsisType):
         claim = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
-    return run_verification(model, claim, backend, asked)
+    return run_verification(model, claim, backend, asked, certificate=certificate)
 
 
 @ctrl_c_kept()
@@ -64,13 +81,23 @@ def run_verification(
     name: str,
     settings: Settings,
     on_stage: Callable[[str], None] = lambda _: None,
+    certificate: StrPath | None = None,
 ) -> Verification:
-    backend = _outside_solver(name)
+    named = name is not DEFAULT_VERIFIER
+    if named and certificate is not None:
+        raise InputError("give --certificate or --backend, not both: a certificate needs no solver")
+    by_solver = named or (isinstance(claim, list) and certificate is None)
+    solver = _outside_solver(name) if by_solver else None
     most = settings.max_solutions or DEFAULT_MAX_MISSING
-    inquiry = Inquiry(model, backend, Search(model, settings), most, on_stage)
+    inquiry = Inquiry(model, solver, Search(model, settings), most, on_stage)
     stopped, failed = "", False
     try:
-        _check(inquiry, _engine_claim(inquiry, settings) if claim is None else claim)
+        if by_solver:
+            claim_held = _engine_claim(inquiry, settings) if claim is None else claim
+            _check(inquiry, claim_held, check_list, check_structure)
+        else:
+            limits = Limits(settings.time_limit, settings.memory_limit)
+            limits.back_up(lambda: _check_by_certificate(inquiry, claim, settings, certificate))
     except InputError:
         raise
     except EnoughMissing:
@@ -82,7 +109,7 @@ def run_verification(
     refuted = bool(inquiry.flaws or inquiry.missing)
     return Verification(
         verdict="refuted" if refuted else "verified" if inquiry.exhaustive else "inconclusive",
-        backend=name,
+        backend=str(name) if by_solver else DEFAULT_BACKEND if certificate is None else "",
         seconds=inquiry.search.elapsed(),
         cost=None if inquiry.optimum is None else model.unscale(inquiry.optimum),
         claimed=inquiry.claimed,
@@ -92,7 +119,8 @@ def run_verification(
         unproven=stopped and f"{inquiry.stage}: {stopped}",
         failed=failed,
         solver_calls=inquiry.search.work["solver calls"],
-        checked=DEFAULT_BACKEND if claim is None else "given",
+        checked="given" if claim is not None else DEFAULT_BACKEND if certificate is None else "certificate",
+        method="solver" if by_solver else "certificate",
     )
 
 
@@ -108,27 +136,64 @@ def _outside_solver(name: str) -> IncrementalBackend:
 
 def _engine_claim(inquiry: Inquiry, settings: Settings) -> Claim:
     inquiry.enter(f"{DEFAULT_BACKEND} has not yet given a set to check")
-    result = run_backend(
-        inquiry.model, DEFAULT_BACKEND, replace(settings, goal=Goal.COUNT, max_solutions=None)
-    )
-    if result.status is Status.LIMIT:
-        raise LimitReached(result.message)
-    if result.status is Status.ERROR:
-        raise SolverFailure(result.message)
+    return _claim_of(count_or_stop(inquiry.model, settings))
+
+
+def _claim_of(result: Result) -> Claim:
     return Held(result.optima, result.count or 0) if result.optima else []
 
 
-def _check(inquiry: Inquiry, claim: Claim) -> None:
+def _check_by_certificate(
+    inquiry: Inquiry, claim: Claim | None, settings: Settings, path: StrPath | None
+) -> None:
+    model, tick = inquiry.model, inquiry.search.check
+
+    def make() -> tuple[Result, Certificate]:
+        inquiry.enter(f"{DEFAULT_BACKEND} has not yet made a certificate")
+        return fresh_certificate(model, replace(settings, time_limit=inquiry.search.seconds_left()), tick)
+
+    def prove() -> Certified:
+        steps = certificate or make()[1]
+        inquiry.enter("the certificate is not yet checked")
+        return steps.prove()
+
+    certificate = None if path is None else Certificate(read_bytes(path), str(path), model, tick)
+    if claim is None and certificate:
+        inquiry.optimum, optima = prove()
+        inquiry.claimed, inquiry.exhaustive = optima.count, True
+        return
+    result = None
+    if claim is None:
+        result, certificate = make()
+        claim = _claim_of(result)
+    _check(inquiry, claim, partial(certify_list, prove=prove), partial(certify_structure, prove=prove))
+    if (
+        result
+        and result.optima
+        and inquiry.optimum is not None
+        and result.cost != model.unscale(inquiry.optimum)
+    ):
+        inquiry.exhaustive = False
+        raise SolverFailure(f"{DEFAULT_BACKEND} states another cost than its certificate proves")
+
+
+def _check(
+    inquiry: Inquiry,
+    claim: Claim,
+    as_list: Callable[[Inquiry, Sequence[Line]], None],
+    as_structure: Callable[[Inquiry, OptimaSet], None],
+) -> None:
     if not isinstance(claim, Held):
-        check_list(inquiry, claim)
+        as_list(inquiry, claim)
         return
     optima, stated = claim
     if stated != optima.count:
         reason = f"the count is given as {count_for_people(stated)}, which is not the number of members"
         inquiry.flaws.append(Flaw("count", reason))
     if optima.is_list or not optima:
-        check_list(inquiry, [Line(number, member) for number, member in enumerate(optima.placements(), 1)])
+        as_list(inquiry, [Line(number, member) for number, member in enumerate(optima.placements(), 1)])
     elif not all(optima.diagram):
         inquiry.flaws.append(Flaw("invalid", "a choice in the structure has no branch"))
     else:
-        check_structure(inquiry, optima, stated)
+        inquiry.claimed = stated
+        as_structure(inquiry, optima)

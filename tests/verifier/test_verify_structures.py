@@ -1,5 +1,6 @@
 import json
 import random
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +13,11 @@ from pqm import Answer, OptimaSet, Verdict
 from pqm.model.generators import generate
 from pqm.optima.diagram import count_members, factorise, member_at, used_columns
 from pqm.verifier import ordered_diagram
+
+
+@pytest.fixture(params=[{}, {"backend": "highs"}], ids=["certificate", "solver"])
+def verify(request):
+    return partial(pqm.verify, **request.param)
 
 
 def structure(model):
@@ -64,7 +70,7 @@ def test_any_true_structure_is_verified(model):
 
 
 @pytest.mark.parametrize(("costs", "demand"), [("unit", 1), ("unit", 2), ("zero", 1), ("large", 1)])
-def test_the_verdict_on_a_randomly_damaged_structure_matches_its_expansion(costs, demand):
+def test_the_verdict_on_a_randomly_damaged_structure_matches_its_expansion(verify, costs, demand):
     generator, verdicts = random.Random(demand), set()
     for seed in range(12):
         model = generate("mesh", 18, seed, costs=costs, demand=demand)
@@ -74,48 +80,50 @@ def test_the_verdict_on_a_randomly_damaged_structure_matches_its_expansion(costs
             claim = damage(optima, generator)
             counts = count_members(claim.diagram)
             members = sorted(member_at(claim.diagram, counts, index) for index in range(claim.count))
-            outcome = pqm.verify(model, claim, "highs")
+            outcome = verify(model, claim)
             assert outcome.verdict == ("verified" if members == truth else "refuted")
             assert set(outcome.missing) <= set(map(model.labels, set(truth) - set(members)))
+            for flaw in outcome.flaws:
+                assert flaw.witness is None or flaw.witness in map(model.labels, members)
             verdicts.add(outcome.verdict)
     assert "refuted" in verdicts
 
 
-def test_every_dropped_branch_is_refuted_with_an_optimum_that_it_held():
+def test_every_dropped_branch_is_refuted_with_an_optimum_that_it_held(verify):
     model = ieee(30)
     optima = structure(model)
     for index, node in choices(optima):
         claim = edited(optima, index, node[1:])
-        outcome = pqm.verify(model, claim, "highs", max_solutions=1)
+        outcome = verify(model, claim, max_solutions=1)
         assert outcome.verdict == "refuted"
         assert outcome.missing[0] in optima and outcome.missing[0] not in claim
 
 
-def test_a_doubled_branch_is_refuted_even_when_the_count_stays_right():
+def test_a_doubled_branch_is_refuted_even_when_the_count_stays_right(verify):
     model = ieee(300)
     optima = structure(model)
     index, node = next(each for each in choices(optima) if not any(children for _, children in each[1]))
     doubled, swapped = edited(optima, index, [*node, node[0]]), edited(optima, index, [node[1], *node[1:]])
-    assert [flaw.kind for flaw in pqm.verify(model, doubled).flaws] == ["repeated"]
+    assert [flaw.kind for flaw in verify(model, doubled).flaws] == ["repeated"]
     assert swapped.count == optima.count
-    assert pqm.verify(model, swapped).verdict == "refuted"
+    assert verify(model, swapped, max_solutions=1).verdict == "refuted"
 
 
 @pytest.mark.parametrize("option", ["require", "forbid"])
-def test_a_wrongly_fixed_column_is_refuted(option):
-    outcome = pqm.verify(ieee(300), structure(ieee(300, **{option: [184]})))
+def test_a_wrongly_fixed_column_is_refuted(verify, option):
+    outcome = verify(ieee(300), structure(ieee(300, **{option: [184]})), max_solutions=1)
     assert outcome.verdict == "refuted"
     assert ("184" in outcome.missing[0]) == (option == "forbid")
 
 
-def test_dearer_invalid_and_overlapping_members_are_refuted():
+def test_dearer_invalid_and_overlapping_members_are_refuted(verify):
     model = ieee(300)
     optima = structure(model)
     index, ((own, children), *rest) = choices(optima)[0]
     spare = min(set(range(300)) - used_columns(optima.diagram))
     common = factorise(optima.diagram)[0][0]
     for columns, reason in (((*own, spare), "costs 88"), (own[1:], "uncovered"), ((*own, common), "twice")):
-        outcome = pqm.verify(model, edited(optima, index, [(columns, children), *rest]))
+        outcome = verify(model, edited(optima, index, [(columns, children), *rest]))
         assert outcome.verdict == "refuted"
         assert reason in outcome.flaws[0].reason
 
@@ -161,6 +169,6 @@ def test_a_solve_without_a_proof_is_inconclusive_and_says_what_is_left(monkeypat
 
 def test_a_block_too_wide_to_order_is_inconclusive(monkeypatch):
     monkeypatch.setattr(ordered_diagram, "MAX_NODES", 30)
-    outcome = pqm.verify(ieee(118))
+    outcome = pqm.verify(ieee(118), backend="highs")
     assert outcome.verdict == "inconclusive"
     assert "too wide" in outcome.unproven

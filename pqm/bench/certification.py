@@ -1,0 +1,88 @@
+"""Holding a network's complete runs to a certificate, which is made and checked outside every clock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..certificates.checking import Certified, FailedStep
+from ..certificates.fingerprints import same_members, telling_member
+from ..contract.result import Result
+from ..contract.terms import Goal, Status
+from ..model.cover import CoverModel
+from ..referee.faults import Fault
+from ..running.certifying import fresh_certificate
+from ..running.solving import DEFAULT_BACKEND
+from ..support.errors import LimitReached, SolverFailure
+from ..support.interrupts import INTERRUPTED, stop_reason
+from ..support.limits import MEGABYTE, Limits, resident_bytes
+from ..support.numerals import cost_text, count_for_people
+from .networks import shuffled
+from .records import Record
+from .suite import Job
+
+TIME_FACTOR = 3
+"""Making and checking a certificate may take this many times a run's limit."""
+
+
+def run_to_repeat(jobs: Sequence[Job], runs: Sequence[Record]) -> Job | None:
+    """The engine's quickest complete run of a network, and if it can be, one that gave all the optima."""
+    own = {job.label: job for job in jobs if job.backend == DEFAULT_BACKEND}
+    complete = [run for run in runs if run["run"] in own and run["status"] == Status.COMPLETE]
+    best = min(complete, key=lambda run: (run["goal"] == Goal.ONE, run["seconds"]), default=None)
+    return None if best is None else own[best["run"]]
+
+
+def certified_ruling(
+    model: CoverModel, job: Job, results: Sequence[Result], ruling: Mapping[str, Any]
+) -> dict[str, Any]:
+    """`ruling`, with the runs that a certificate bears out or refutes, or with why there is none."""
+    try:
+        truth = _prove(model, job)
+    except (LimitReached, MemoryError) as stop:
+        if stop_reason(stop) == INTERRUPTED:
+            raise KeyboardInterrupt from None
+        return {**ruling, "certified": [], "uncertified": stop_reason(stop)}
+    except (FailedStep, SolverFailure) as failure:
+        return {**ruling, "certified": [], "uncertified": f"failure: {failure}"}
+    convicted = {fault["backend"] for fault in ruling["faults"]}
+    claims = [each for each in results if each.status is Status.COMPLETE and each.backend not in convicted]
+    found = {each.backend: _fault(model, each, truth) for each in claims}
+    certified = [run for run, fault in found.items() if fault is None]
+    faults = ruling["faults"]
+    if refuted := [fault.to_dict() for fault in found.values() if fault]:
+        faults = [fault for fault in faults if fault["backend"]] + refuted  # the disputes are settled
+    decisive = [each for each in results if each.goal is not Goal.ONE] or results
+    verdict = "disagree" if faults else ruling["verdict"]
+    if verdict == "inconclusive" and any(each.backend in certified for each in decisive):
+        verdict = "certified"
+    return {**ruling, "verdict": verdict, "faults": faults, "certified": certified}
+
+
+def _prove(model: CoverModel, job: Job) -> Certified:
+    seconds, megabytes = job.settings.time_limit, job.settings.memory_limit
+    seconds = seconds and TIME_FACTOR * seconds
+    megabytes = megabytes and megabytes + resident_bytes() / MEGABYTE  # this process holds every network
+    settings = replace(job.settings, time_limit=seconds, memory_limit=megabytes)
+
+    def work() -> Certified:
+        return fresh_certificate(model, settings, lambda: None, shuffled(model, job.seed))[1].prove()
+
+    return Limits(seconds, megabytes).back_up(work)
+
+
+def _fault(model: CoverModel, claim: Result, truth: Certified) -> Fault | None:
+    """The referee has already found every member of `claim` to be a cover of the cost that it states."""
+    run, optima = claim.backend, truth.optima
+    if truth.cost is None:
+        return Fault(run, "claims an optimum, but a certificate proves that there is no cover")
+    if claim.cost != (cost := model.unscale(truth.cost)):
+        return Fault(run, f"misses the certified cost {cost_text(cost)}", optima[0])
+    if claim.goal is Goal.ONE:
+        return None
+    held = claim.optima.diagram if claim.optima and claim.optima.count == claim.count else None
+    if held and not same_members(optima.diagram, held):
+        member = telling_member(optima.diagram, held, lambda: None)
+        return Fault(run, "lacks or repeats a certified optimum", model.labels(member or ()))
+    if claim.count != optima.count:
+        return Fault(run, f"misses the certified count {count_for_people(optima.count)}")
+    return None

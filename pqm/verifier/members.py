@@ -1,0 +1,62 @@
+"""What the model alone says of a claim's members, however the optima are then proven."""
+
+from collections.abc import Mapping, Sequence
+
+from ..model.cover import Placement
+from ..optima.audit import invalid_member, overlapping_column
+from ..optima.diagram import lightest_member, weight_range
+from ..optima.optima_set import OptimaSet
+from ..readers.placements import Line
+from .inquiry import Flaw, Inquiry
+
+
+def covers_listed(inquiry: Inquiry, lines: Sequence[Line]) -> dict[Placement, int]:
+    """Each cover with its first line. Every other line is a flaw."""
+    inquiry.claimed = len(lines)
+    inquiry.enter("the lines are not yet all checked")
+    first_line: dict[Placement, int] = {}
+    for number, placement in lines:
+        inquiry.search.check()
+        if placement in first_line:
+            inquiry.flaws.append(Flaw("repeated", f"repeats line {first_line[placement]}", number))
+        elif violation := inquiry.model.violation(placement):
+            inquiry.flaws.append(Flaw("invalid", violation, number))
+        else:
+            first_line[placement] = number
+    return first_line
+
+
+def optimal_lines(inquiry: Inquiry, covers: Mapping[Placement, int]) -> list[Placement]:
+    """The covers at the proven cost. Every other is a flaw."""
+    optimal = []
+    for placement, number in covers.items():
+        if (cost := inquiry.model.scaled_cost(placement)) == inquiry.optimum:
+            optimal.append(placement)
+        else:
+            inquiry.flaws.append(Flaw("dearer", inquiry.dearer(cost), number))
+    return optimal
+
+
+def are_covers(inquiry: Inquiry, optima: OptimaSet) -> bool:
+    """If not, the inquiry gains a flaw."""
+    model, diagram = inquiry.model, optima.diagram
+    inquiry.enter("the members are not yet checked")
+    if (column := overlapping_column(diagram)) is not None:
+        witness = lightest_member(diagram, [-(each == column) for each in range(len(model.columns))])
+        flaw = Flaw("invalid", f"a member takes {model.columns[column]} twice", None, model.labels(witness))
+    elif (member := invalid_member(diagram, model)) is not None:
+        flaw = Flaw("invalid", f"a member {model.violation(member)}", None, model.labels(member))
+    else:
+        return True
+    inquiry.flaws.append(flaw)
+    return False
+
+
+def all_optimal(inquiry: Inquiry, optima: OptimaSet) -> bool:
+    """Whether a set of covers has only the proven cost. If not, the inquiry gains a flaw."""
+    model, diagram = inquiry.model, optima.diagram
+    _, most = weight_range(diagram, model.costs)
+    if most != inquiry.optimum:
+        dearest = model.labels(lightest_member(diagram, [-cost for cost in model.costs]))
+        inquiry.flaws.append(Flaw("dearer", f"a member {inquiry.dearer(most)}", None, dearest))
+    return most == inquiry.optimum
