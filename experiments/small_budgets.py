@@ -12,7 +12,7 @@ def small_budgets(scale: int = 1) -> Iterator[None]:
     narrow, wider = (3 * scale, 8 * scale**2), (4 * scale, 12 * scale**2)
     stages = dict(zip(division.Stage, (narrow, wider, wider), strict=True))
     changes = {
-        branch_and_cut: {"_KERNEL_COLUMNS": 4, "_FIRST_LOCAL_STEPS": 20},
+        branch_and_cut: {"_KERNEL_COLUMNS": 4, "_FIRST_LOCAL_STEPS": 20, "_FEW_FRACTIONS": 4 * scale},
         dense_search: {"_BEAM": 3, "_SAMPLE": 3, "_UNESTIMATED_NODES": 10, "_CELLS_PER_BATCH": 500},
         division: {"_BUDGETS": stages},
         elimination: {"_WORTH_MATCHING": 6, "_WORTH_PRUNING": 2, "_BATCH": 20 * scale**2},

@@ -28,6 +28,7 @@ _CLOSED_GAP = 0.01
 # A larger block has gaps in many places, and a tree would have to close them in every combination.
 _LARGE_COLUMNS = 5_000
 _EXCLUSION_NODES_PER_NODE = 20
+_FEW_FRACTIONS = 20
 _FIRST_LOCAL_STEPS = 1_000
 _LOCAL_STEPS = 400
 _NODES_BETWEEN_LOCAL_SEARCHES = 32
@@ -138,7 +139,7 @@ class BranchAndCut:
     def _guides_poorly(self) -> bool:
         """As on dense blocks, where the LP takes almost no column whole."""
         fractional = self._root.fractional().sum()
-        return bool(fractional > 20 and fractional > 0.9 * np.count_nonzero(self._root.point))
+        return bool(fractional > _FEW_FRACTIONS and fractional > 0.9 * np.count_nonzero(self._root.point))
 
     def _round(self, relaxed: Relaxed, standing: Standing) -> None:
         self._offer(rounded_cover(self._part, relaxed.point), standing)

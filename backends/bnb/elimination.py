@@ -55,7 +55,7 @@ class Tables:
         self.slots = plan.slots(part.height)
         self._layout = Layout(part, self.slots)
         self.ways: list[Ways] = []
-        self.made = 2 * part.width
+        self.made, self.pruned = 2 * part.width, 0
         self.knot = part.rows[:0]
         """The positions of the rows of the last join that was given up."""
         shared = part.row_sizes[part.entry_rows] > 1
@@ -142,6 +142,7 @@ class Tables:
         lefts, rights = pairs.lefts, pairs.rights
         if self._prune and sizes.max() > _WORTH_PRUNING:
             kept = ~beaten_states(joins, states, costs, self._layout, fields, self._check)
+            self.pruned += len(kept) - int(kept.sum())
             useful = kept[new.cumsum() - 1]
             new, lefts, rights = new[useful], lefts[useful], rights[useful]
             states, costs, sizes = states[kept], costs[kept], np.bincount(joins[kept], minlength=len(sizes))

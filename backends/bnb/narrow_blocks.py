@@ -37,6 +37,7 @@ def eliminate(attempt: Attempt, max_pairs: int, steps: Steps, context: Context) 
     diagram = context.diagram
     tables = Tables(part, blocks, plan, Technique.STATE_PRUNING in context.use, context.check)
     tables.fill(given_up, max_pairs)
+    context.work["pruned states"] += tables.pruned
     if given_up.all():
         return Solved(0), tables.knot
     context.work["eliminated blocks"] += int((~given_up).sum())

@@ -104,6 +104,7 @@ class Relaxation:
         cuts = self.book.violated_cuts(self._rows, picks, relaxed.point, lowerable)
         if len(self._bundles.sides):
             violated = (self._bundles.slack(relaxed.point) < -LEAST_VIOLATION).nonzero()[0]
+            self._search.work["bundle cuts"] += len(violated)
             cuts = cuts.followed_by(self._bundles.pick(violated))
         if not len(cuts.sides):
             return None

@@ -1,0 +1,194 @@
+"""Mid-sized models held to their certificates: python -m experiments.certified_campaign"""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from random import Random
+from statistics import median
+
+import numpy as np
+from pqm_backends.bnb import Bnb
+from pqm_backends.bnb.techniques import Technique
+
+from pqm import CoverModel, Goal, LimitReached, Network, Search, build_model
+from pqm.certificates.checker import SHAPES
+from pqm.certificates.checking import Certificate, FailedStep
+from pqm.certificates.fingerprints import same_members
+from pqm.certificates.writing import certificate_lines
+from pqm.contract.settings import Settings
+from pqm.model.generators import generate
+
+from .result_pages import RESULTS, machine, table, write_page
+from .small_budgets import small_budgets
+
+SECONDS_PER_MODEL = 5
+SIZES = {"grid": (300, 2000), "meshed grid": (50, 400), "sparse cover": (50, 90), "wide cover": (100, 1000)}
+COSTS = {
+    "unit": lambda draws: 1,
+    "tied": lambda draws: draws.randint(1, 3),
+    "zero": lambda draws: 0 if draws.random() < 0.03 else draws.randint(1, 2),
+    "cents": lambda draws: f"{draws.randint(100, 130) / 100:.2f}",
+    "tiers": lambda draws: 10**15 + draws.randint(0, 2),
+}
+TALLY_OF = {
+    Technique.FORCING: "forced columns",
+    Technique.IMPLIED_ROWS: "implied rows",
+    Technique.DOMINANCE: "dominated columns",
+    Technique.SPLITTING: "block",
+    Technique.CACHING: "cache hits",
+    Technique.ELIMINATION: "eliminated blocks",
+    Technique.STATE_PRUNING: "pruned states",
+    Technique.BOUNDS: "LP solves",
+    Technique.CUTS: "cuts",
+    Technique.BUNDLES: "bundle cuts",
+    Technique.EXCLUSION: "excluded columns",
+    Technique.TIGHT_ROWS: "tight rows",
+    Technique.PROBING: "probed columns",
+    Technique.KERNEL: "kernels",
+    Technique.DENSE_SEARCH: "dense nodes",
+    Technique.LOCAL_SEARCH: "improved covers",
+    Technique.COST_TIERS: "shrink",
+}
+"""The tally or the kind of step that shows each technique at work."""
+_NEEDED = {Technique.SPLITTING, Technique.ELIMINATION, Technique.BOUNDS, Technique.EXCLUSION}
+
+
+@dataclass
+class Certified:
+    search: Search
+    steps: Counter[str] = field(default_factory=Counter)
+    fault: str | None = None
+
+
+def certify(model: CoverModel, off=(), seconds: float | None = None) -> Certified:
+    """Solve, check the certificate, and compare the two sets. Raises `LimitReached`."""
+    search = Search(model, Settings(goal=Goal.COUNT, time_limit=seconds, options={"off": ",".join(off)}))
+    search.wants_proof = True
+    Bnb("bnb").solve(model, search)
+    lines = list(certificate_lines(model, search.proof))
+    outcome = Certified(search, Counter(line.split()[0] for line in lines[5:]))
+    try:
+        cost, optima = Certificate("".join(lines).encode(), "certificate", model, lambda: None).prove()
+    except FailedStep as failure:
+        return replace(outcome, fault=str(failure))
+    if cost != search.optimum or (
+        cost is not None and not same_members(optima.diagram, search.optima.diagram)
+    ):
+        return replace(outcome, fault="the certificate proves another set than bnb gave")
+    return outcome
+
+
+def grid(size: int, lines_per_bus: float, draws: Random) -> Network:
+    """Buses in a square, each joined to some of those that lie nearest among the earlier ones."""
+    points = np.array([complex(draws.random(), draws.random()) for _ in range(size)])
+    circuits = []
+    for bus in range(1, size):
+        nearest = abs(points[:bus] - points[bus]).argsort()[:6].tolist()
+        lines = 1 + sum(draws.random() < (lines_per_bus - 1) / 2 for _ in range(2))
+        circuits += [(bus, other) for other in [nearest[0], *draws.sample(nearest, min(bus, lines - 1))]]
+    return Network("grid", tuple(map(str, range(size))), tuple(circuits))
+
+
+def draw_model(family: str, size: int, draws: Random) -> CoverModel:
+    price, demand = COSTS[draws.choice(["unit", *COSTS])], draws.choice([1, 1, 1, 2])
+    if family.endswith("grid"):
+        network = grid(size, 1.6 if family == "grid" else 2.3, draws)
+        model = build_model(network, redundancy=demand, line_outage=draws.random() < 0.3)
+    elif family == "sparse cover":
+        model = generate("sparse-cover", size, draws.randrange(10**9), demand=demand)
+    else:
+        rows = [draws.sample(range(size), max(2, size // 20)) for _ in range(min(40, size // 2))]
+        model, price = CoverModel.build(map(str, range(size)), rows), lambda draws: draws.randint(1, 8)
+    priced = CoverModel.build(model.columns, [], costs=[price(draws) for _ in model.columns])
+    fixed = draws.sample(range(size), draws.choice([0, 0, 2, 6]))
+    pinned = {"fixed_in": frozenset(fixed[::2]), "fixed_out": frozenset(fixed[1::2])}
+    return replace(model, costs=priced.costs, cost_decimals=priced.cost_decimals, **pinned)
+
+
+@dataclass
+class Tally:
+    sizes: dict[str, list[int]] = field(default_factory=lambda: {family: [] for family in SIZES})
+    endings: Counter[tuple[str, str]] = field(default_factory=Counter)
+    models_with: Counter[str] = field(default_factory=Counter)
+    totals: Counter[str] = field(default_factory=Counter)
+    faults: list[str] = field(default_factory=list)
+
+
+def run_campaign(models: int, seed: int) -> Tally:
+    tally = Tally()
+    for index in range(models):
+        draws = Random(f"{seed} {index}")
+        family = draws.choice(list(SIZES))
+        low, high = SIZES[family]
+        model = draw_model(family, round(low * (high / low) ** draws.random()), draws)
+        off = draws.sample([each for each in Technique if each not in _NEEDED], draws.choice([0, 0, 1, 2]))
+        tally.sizes[family].append(len(model.columns))
+        try:
+            with small_budgets(draws.choice([1, 2, 2, 3])) if draws.random() < 0.7 else nullcontext():
+                outcome = certify(model, off, SECONDS_PER_MODEL)
+        except LimitReached:
+            tally.endings[family, "stopped"] += 1
+            continue
+        tally.endings[family, "faulty" if outcome.fault else "certified"] += 1
+        tally.faults += [f"Model {index}: {outcome.fault}"] if outcome.fault else []
+        used = outcome.search.work + outcome.steps
+        tally.models_with.update(used.keys())
+        tally.totals.update(used)
+    return tally
+
+
+def write_summary(path: Path, tally: Tally, command: str) -> None:
+    def usage(name: str) -> list[int]:
+        return [tally.models_with[name], tally.totals[name]]
+
+    endings = "certified", "faulty", "stopped"
+    families = [
+        [
+            family,
+            f"{min(sizes):,} to {max(sizes):,}",
+            int(median(sizes)),
+            *(tally.endings[family, e] for e in endings),
+        ]
+        for family, sizes in tally.sizes.items()
+        if sizes
+    ]
+    steps = [word for word in SHAPES if word not in ("costs", "fixed", "rows")]
+    write_page(
+        path,
+        "# Certified campaign",
+        f"{command} `bnb` solves each model, the checker checks its certificate, and the two sets are "
+        "compared by fingerprint. The models mix five kinds of costs, redundancy, line outages and fixed "
+        "columns. About half have one or two techniques off, and 70% run with the engine's budgets cut "
+        f"down, so that they reach its rarer paths. A search is stopped after {SECONDS_PER_MODEL} s.",
+        table(["Family", "Columns", "Median", *map(str.capitalize, endings)], families),
+        "\n".join(f"- {fault}" for fault in tally.faults),
+        "## Techniques",
+        table(
+            ["Technique", "Shown by", "Models", "In all"],
+            [[f"`{technique}`", name, *usage(name)] for technique, name in TALLY_OF.items()],
+        ),
+        "## Steps",
+        table(["Step", "Certificates", "In all"], [[f"`{word}`", *usage(word)] for word in steps]),
+    )
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description="Certify bnb's answers on seeded mid-sized models.")
+    parser.add_argument("--models", type=int, default=1_000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--output", type=Path, default=RESULTS / "certified-campaign.md")
+    options, started = parser.parse_args(arguments), time.perf_counter()
+    tally = run_campaign(options.models, options.seed)
+    command = f"python -m experiments.certified_campaign --models {options.models} --seed {options.seed}"
+    write_summary(
+        options.output, tally, f"Made by `{command}` in {time.perf_counter() - started:.0f} s ({machine()})."
+    )
+    return int(bool(tally.faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
