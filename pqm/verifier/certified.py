@@ -9,7 +9,7 @@ from ..readers.placements import Line
 from .inquiry import Flaw, Inquiry
 from .members import all_optimal, are_covers, covers_listed, optimal_lines
 
-SEARCH_BUDGET = 200_000
+SEARCH_BUDGET = 40_000
 """Each missing optimum is a search through all the branches of the set. No more is sought after so many."""
 
 

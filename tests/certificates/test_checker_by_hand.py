@@ -59,6 +59,34 @@ TRUE = [
         model_of("012 01"),
         "exclude 1 | price 1 ; 0 ; 1 | leaf | settle ; ; 0 | implied 0 ; 1 | branch 0 | end | force 1 | end",
     ),
+    (model_of("01", fixed_in=[0, 1]), "end"),
+    (model_of("01 01"), "implied 0 ; 1 | search 1"),
+    (
+        model_of("01 02 12 03 45 46 56 47"),
+        "exclude 4 | price 1 ; 2 3 6 7 ; 1 1 1 1 | leaf | settle ; ; 2 3 6 7 | probe 3 4 ; 1 0 | search 2",
+    ),
+    (
+        model_of("01 02 12 03 4"),
+        "exclude 3 | price 1 ; 2 3 4 ; 1 1 1 | leaf | settle ; ; 2 3"
+        "| block 4 | search 1 | probe 3 ; 1 | search 1",
+    ),
+    (model_of("01 12", [0, 1, 0]), "shrink 1 1 | branch 1 | eliminate 0 2 ; ; ; ; | end | force 0 1 | end"),
+    # Just above the other side's cost, a bound leaves its count standing.
+    (
+        model_of("01 12"),
+        "branch 1 | search 0 | exclude 1 | price 1 ; 0 1 ; 1 1 | leaf | settle ; ; | search 2",
+    ),
+    (model_of("0"), "exclude 1 | price 1 ; 0 ; 2 | fork 0 | leaf | leaf | settle 0 ; ; 0 | end"),
+    (
+        model_of("01", [1, 5]),
+        "exclude 1 | price 1 ; 0 ; 1 | fork 0 | leaf | leaf | settle ; 1 ; 0 | search 1",
+    ),
+    (
+        model_of("0 12"),
+        "exclude 2 | fork 0 | fork 1 | leaf | leaf | short 0 | leaf | settle 0 ; ; | search 1",
+    ),
+    (model_of("0"), "exclude 1 | fork 0 | fork 0 | leaf | leaf | short 0 | leaf | settle 0 ; ; | end"),
+    (model_of("0"), "exclude 1 | fork 0 | leaf | fork 0 | leaf | short 0 | leaf | settle 0 ; ; | end"),
 ]
 
 BOUND = "only a lower bound"
@@ -162,6 +190,17 @@ FALSE = [
     (PATH, "eliminate 0 1 2 ; 0 1 ; 0 1 ; 0 ; 0 | end", "two groups"),
     (PATH, "eliminate 0 1 2 ; 0 1 ; 0 1 ; 0 1 ; 1 2 | end", "two groups"),
     (PATH, "eliminate 0 1 2 ; 0 1 ; 0 1 ; 0 2 ; 1 1 | end", "two groups"),
+    (PAIRS, "eliminate 0 1 2 3 ; 0 1 ; 0 1 ; 0 ; 1 | end", "still open"),
+    # These pass every step, and so show that a step does no more and no less than it should.
+    (IMPOSSIBLE, "probe ; | dominated 2 ; 2 ; 1 | end", COLUMN),
+    (
+        model_of("012 01", demands=[1, 2]),
+        "exclude 0 | price 1 ; 0 ; 1 | leaf | settle ; ; 0 | implied 0 ; 1 | dominated 2 ; ; | search 2",
+        BOUND,
+    ),
+    (TRIANGLE, f"bound 1 | {HALVES} | price 2 ; 3 ; 2 | leaf", BOUND),
+    (TRIANGLE, "bound 0 | cut 7 1 ; 0 ; 1 ; | price 1 ; 7 ; 1 | leaf", BOUND),
+    (PATH, "branch 1 | search 0 | exclude 1 | price 1 ; 0 1 ; 1 1 | leaf | settle ; ; | search 2", BOUND),
     (PATH, "shrink 0 1 | search 2", "unit is 0"),
     (model_of("01 12", [1, 3, 1]), "shrink 2 9 | search 99", "remainders"),
     (model_of("01 12", [99, 201, 101]), "shrink 100 3 | search 9", "remainders"),
@@ -204,7 +243,7 @@ SAMPLE = b'pqm-certificate 1\n["a", "b"]\ncosts 0 ; 1 1\nfixed ;\nrows 1 ; 2 ; 0
         (b"; 1 1", b"; 1 1_0", 3, "more than whole numbers"),
         (b"fixed ;", b"fixed 0 ; 0", 4, "both in and out"),
         (b"fixed ;", b"fixed 2 ;", 4, "no such column"),
-        (b"fixed ;", b"fixed ; 2", 4, "no such column"),
+        (b"fixed ;", b"fixed 0 ; 2", 4, "no such column"),
         (b"fixed ;", b"fixed", 4, "too many or too few"),
         (b"fixed ;", b"fixed ; ;", 4, "too many or too few"),
         (b"fixed ;\n", b"", 4, "out of place"),
@@ -234,6 +273,27 @@ def test_a_malformed_file_is_refused_at_its_line(old, new, line, reason):
 
 def test_a_model_with_no_column_and_the_finest_unit_has_one_optimum():
     assert answer(b"pqm-certificate 1\n[]\ncosts 100 ;\nfixed ;\nrows ; ;\nend\n") == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("cut", "left", "right"),
+    [
+        ("cut 3 2 ; 0 1 ; 3 1 ;", [2, 2, 1], 4),
+        ("cut 3 3 ; 0 1 ; 4 1 ; 0 1", [1, 1, 1], 2),
+        ("cut 3 3 ; 0 1 ; 5 2 ; 2", [2, 3, 0], 4),
+        ("cut 4 1 ; 0 ; 2 ; | cut 3 2 ; 4 1 ; 3 1 ;", [3, 4, 1], 7),
+    ],
+)
+def test_a_cut_is_rounded_as_the_format_says(monkeypatch, cut, left, right):
+    seen = {}
+    monkeypatch.setattr(Checker, "price", lambda self, problem, cuts, *_: seen.update(cuts))
+    answer(
+        text_of(
+            model_of("01 12", demands=[2, 1]),
+            f"exclude 9 | {cut} | price 1 ; ; | leaf | settle ; ; | search 9",
+        )
+    )
+    assert ([seen[3][0][column] for column in range(3)], seen[3][1]) == (left, right)
 
 
 def test_proofs_and_trees_nest_deeper_than_the_stack():

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from small_models import cover_models, ieee
 
 import pqm
+from experiments.small_budgets import small_budgets
 from pqm.certificates import checker
 from pqm.certificates.checker import Checker, Refused
 from pqm.model.generators import generate
@@ -32,6 +33,17 @@ MID_SIZED = [
 @given(cover_models())
 def test_the_certificate_of_any_small_model_gives_its_optima(model):
     assert members(certificate_of(model)) == truth_of(model)
+
+
+@pytest.mark.parametrize(("family", "size", "options"), MID_SIZED)
+def test_the_checker_follows_the_engine_down_all_its_paths(family, size, options, monkeypatch):
+    for seed in range(3):
+        monkeypatch.setattr(checker, "SMALL_TABLE", 2 * seed)
+        model = generate(family, min(size, 24 if "dense" in family else 40), seed, **options)
+        with small_budgets():
+            data = certificate_of(model)
+        (cost, count), result = answer(data), pqm.solve(model, goal="count")
+        assert (model.unscale(cost), count) == (result.cost, result.count)
 
 
 def damaged(data, draw):

@@ -1,0 +1,117 @@
+"""Tiny claims, where the definition tells what each part of the verifier must say."""
+
+import random
+from itertools import combinations
+
+import pytest
+from certificate_support import model_of, random_model, truth_of
+
+import pqm
+from pqm import OptimaSet
+from pqm.certificates.fingerprints import telling_member
+from pqm.contract.registry import find_backend
+from pqm.contract.search import Search
+from pqm.contract.settings import Settings
+from pqm.verifier import lists
+from pqm.verifier.ordered_diagram import OrderedDiagram
+from pqm.verifier.pruned_branches import missing_covers
+
+
+def choice(members):
+    return tuple((tuple(member), ()) for member in members)
+
+
+def product(model, *factors):
+    return OptimaSet(model.columns, [*map(choice, factors), (((), tuple(range(len(factors)))),)])
+
+
+def tied_models(seed, how_many):
+    """With a few optima, and as the verifier's blocks are: no fixed column, and no row that demands 0."""
+    draw = random.Random(seed)
+    while how_many:
+        model = random_model(draw, (3, 6))
+        optima = truth_of(model)[1]
+        if 2 <= len(optima) <= 8 and all(model.demands) and not (model.fixed_in or model.fixed_out):
+            how_many -= 1
+            yield model, optima
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_one_missing_optimum_leaves_the_claim_by_a_pruned_branch(seed):
+    for model, optima in tied_models(seed, 6):
+        for lacking in [[], *([each] for each in optima)]:
+            kept = [each for each in optima if each not in lacking]
+            claim = OrderedDiagram.of([[choice(kept)]], range(len(model.columns)), lambda: None)
+            assert (
+                list(missing_covers(model, claim, find_backend("highs"), Search(model, Settings())))
+                == lacking
+            )
+
+
+def test_of_two_paths_to_a_pruned_state_the_cheaper_is_tried():
+    for costs in ([1, 2, 1, 2, 2], [2, 1, 2, 1, 2]):
+        model = model_of("01 02 13 23 234", costs)
+        optima = truth_of(model)[1]
+        for size in range(1, len(optima)):
+            for kept in combinations(optima, size):
+                claim = OrderedDiagram.of([[choice(kept)]], range(5), lambda: None)
+                assert list(missing_covers(model, claim, find_backend("highs"), Search(model, Settings())))
+
+
+@pytest.mark.parametrize(
+    ("model", "complete", "incomplete"),
+    [
+        (model_of("0123 02 45 4567", [3, 1, 3, 1, 1, 1, 1, 1], [2, 1, 1, 2]), "01 03 12 23", "46 47 56 57"),
+        (model_of("0123 02 13 456 47 567"), "01 03 12 23", "45 46 57 67"),
+        (model_of("012 345", [0] * 6, [2, 1]), "01 02 12 012", "34 35 45 345"),
+        (model_of("012 345", [0] * 6, [2, 2]), "01 02 12 012", "34 35 45"),
+    ],
+    ids=["costs", "rows", "demands", "claim"],
+)
+def test_a_proven_block_does_not_vouch_for_one_that_differs_only_in(model, complete, incomplete):
+    claim = product(model, *([map(int, each) for each in text.split()] for text in (complete, incomplete)))
+    outcome = pqm.verify(model, claim, "highs")
+    assert (outcome.verdict, outcome.flaws) == ("refuted", ())
+    assert outcome.missing and not any(each in claim for each in outcome.missing)
+
+
+@pytest.mark.parametrize("route", [{}, {"backend": "highs"}], ids=["certificate", "solver"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_claim_is_verified_only_if_it_is_the_optima(route, seed, monkeypatch):
+    monkeypatch.setattr(lists, "MAX_PLAIN_CUTS", seed % 2)
+    draw = random.Random(seed)
+    for model, optima in tied_models(10 + seed, 3):
+        width = len(model.columns)
+        stranger = tuple(sorted(draw.sample(range(width), draw.randint(1, width))))
+        extras = [], [optima[0]], [stranger], [tuple(range(width))], [(*optima[0], width - 1, width - 1)]
+        for members in (
+            *(optima + extra for extra in extras),
+            optima[1:],
+            optima[:1],
+            [optima[1], *optima[1:]],
+        ):
+            lacking = set(map(model.labels, set(optima) - set(members)))
+            for claim in (product(model, members), OptimaSet(model.columns, [choice(members)])):
+                outcome = pqm.verify(model, claim, **route)
+                assert outcome.verdict == ("verified" if members == optima else "refuted")
+                assert (outcome.claimed, outcome.unproven) == (len(members), "")
+                assert (
+                    set(outcome.missing) == lacking
+                    if outcome.all_missing_listed
+                    else set(outcome.missing) <= lacking
+                )
+                assert bool(outcome.flaws) <= (sorted(members) != sorted(set(optima) & set(members)))
+
+
+def test_a_telling_member_is_found_among_independent_choices():
+    draw = random.Random(0)
+    model = pqm.CoverModel.build(map(str, range(24)), [])
+    for _ in range(30):
+        factors = [[(at,), (at + 1,), (at, at + 2), (at + 1, at + 2)] for at in range(0, 24, 3)]
+        whole = product(model, *factors)
+        assert telling_member(whole.diagram, whole.diagram, lambda: None) is None
+        for factor in draw.sample(factors, draw.randint(1, 3)):
+            del factor[draw.randrange(4)]
+        claim = product(model, *factors)
+        member = telling_member(whole.diagram, claim.diagram, lambda: None)
+        assert whole.contains_each([member]) == [True] and claim.contains_each([member]) == [False]
