@@ -29,10 +29,13 @@ def counting_cell(name: str, options: dict[str, object], limit: float) -> str:
     run = run_isolated(model, "bnb", Settings(goal=pqm.Goal.COUNT, time_limit=limit, memory_limit=MEMORY_MB))
     result = run.result
     if result.count is None:
-        return f"**{run.message}**; cost " + ("unproven" if result.cost is None else f"{result.cost:,}")
-    return (
-        f"{count_for_people(result.count)} at {result.cost:,}; {result.seconds:.2g} s, {run.peak_mb:,.0f} MB"
-    )
+        return f"**{run.message}**; cost " + (
+            f"{result.bound:,} to {result.best_cost:,}" if result.cost is None else f"{result.cost:,}"
+        )
+    check = pqm.verify(model, result.optima, time_limit=10 * limit)
+    verdict = "verified" if check.verdict == "verified" else f"**{check.verdict}**"
+    counted = f"{count_for_people(result.count)} at {result.cost:,}"
+    return f"{counted}; {result.seconds:.2g} s, {run.peak_mb:,.0f} MB; {verdict}"
 
 
 def counting(limit: float) -> None:
@@ -43,7 +46,8 @@ def counting(limit: float) -> None:
         RESULTS / "reach-counting.md",
         "# How far `bnb` counts",
         "Each cell gives the number of optima, their cost, the time and the peak memory of one run in a "
-        f"fresh process, limited to {limit:g} s and {MEMORY_MB:,} MB ({machine()}). "
+        f"fresh process, limited to {limit:g} s and {MEMORY_MB:,} MB ({machine()}), and then the verdict "
+        "of `pqm verify` on that set, by certificate. "
         "Made by `python -m experiments.reach counting`.",
         table(["Network", *OPTIONS], rows),
     )
@@ -67,7 +71,7 @@ def verifying(limit: float) -> None:
         rows.append([f"`{name}`", *(verifying_cell(model, optima, each, limit) for each in VERIFIERS)])
     write_page(
         RESULTS / "reach-verifying.md",
-        "# How far `pqm verify` reaches",
+        "# How far `pqm verify` reaches by an outside solver",
         f"The set that `bnb` gives at unit costs, checked once by each solver within {limit:g} s "
         f"({machine()}). Made by `python -m experiments.reach verifying`.",
         table(["Network", *(f"`{name}`" for name in VERIFIERS)], rows),
@@ -77,9 +81,9 @@ def verifying(limit: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Count and verify the optima of real grids.")
     parser.add_argument("part", nargs="?", choices=("counting", "verifying"), help="default: both")
-    parser.add_argument("--limit", type=float, metavar="SECONDS", help="for each run; default: 90, then 30")
+    parser.add_argument("--limit", type=float, metavar="SECONDS", help="for each run; default: 60, then 10")
     options = parser.parse_args()
-    for part, limit in ((counting, 90), (verifying, 30)):
+    for part, limit in ((counting, 60), (verifying, 10)):
         if options.part in (None, part.__name__):
             part(options.limit or limit)
 

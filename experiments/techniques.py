@@ -8,15 +8,17 @@ import pqm
 
 from .grids import model_of
 from .result_pages import RESULTS, machine, table, write_page
+from .small_covers import triples27
 
-LIMIT = 10.0
+LIMIT = 5.0
 REPEATS = 3
-CASES = (
-    ("ieee118", "unit"),
-    ("case2869pegase", "unit"),
-    ("case2383wp", "degree"),
-    ("case_ACTIVSg10k", "unit"),
-)
+CASES = {
+    "`case2869pegase`": lambda: model_of("case2869pegase"),
+    "`case2383wp`, degree costs": lambda: model_of("case2383wp", costs="degree"),
+    "`case_ACTIVSg10k`": lambda: model_of("case_ACTIVSg10k"),
+    "`case2383wp`, line outage": lambda: model_of("case2383wp", line_outage=True),
+    "Steiner triples on 27 points": triples27,
+}
 
 
 def cell(model: pqm.CoverModel, off: str, count: int | None) -> str:
@@ -32,7 +34,7 @@ def cell(model: pqm.CoverModel, off: str, count: int | None) -> str:
 
 
 def main() -> None:
-    models = [model_of(name, costs=costs) for name, costs in CASES]
+    models = [make() for make in CASES.values()]
     counts = [pqm.solve(model, goal="count").count for model in models]
     rows = [
         [
@@ -46,7 +48,7 @@ def main() -> None:
         "# What each technique saves",
         f"Time for `bnb` to count the optima with one technique off: the median of {REPEATS} runs "
         f"({machine()}). Every finished run gave the same count. Made by `python -m experiments.techniques`.",
-        table(["Switched off", *(f"`{name}`, {costs}" for name, costs in CASES)], rows),
+        table(["Switched off", *CASES], rows),
     )
 
 

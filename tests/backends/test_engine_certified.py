@@ -130,3 +130,12 @@ def test_states_too_long_for_a_machine_word():
 def test_the_campaign_writes_its_page(tmp_path):
     assert certified_campaign.main(["--models", "3", "--output", str(tmp_path / "page.md")]) == 0
     assert "| `end` | 3 |" in (tmp_path / "page.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("bits", [30, 36, 38, 41, 52, 57, 59, 63, 70])
+@pytest.mark.parametrize("off", [[], ["dense-search"]])
+def test_costs_near_the_end_of_a_machine_word(bits, off):
+    draws, model = Random(bits), generate("dense-mesh", 14, bits)
+    prices = [draws.randrange(2 ** (bits - 1), 2**bits) for _ in range(3)]
+    with small_budgets():
+        certified(replace(model, costs=tuple(draws.choices(prices, k=14))), off)
