@@ -1,5 +1,6 @@
 """From whatever names or holds a network to its reader."""
 
+import codecs
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -9,16 +10,26 @@ from ..model.cover import CoverModel
 from ..model.network import Network
 from ..support.errors import InputError, InputWarning
 from ..support.options import Option, Takes
+from . import foreign
+from .anarede import read_anarede
+from .built_in_data import with_built_in_data
 from .common.text import decode, read_bytes
 from .covering.orlib import read_orlib
 from .covering.pace import read_pace
 from .formats import Format, format_by_content, format_by_suffix
 from .ieee_cdf import read_ieee_cdf
+from .libraries.graphml import read_graphml
 from .libraries.networkx_graph import read_networkx
 from .libraries.pandapower_net import read_pandapower_json, read_pandapower_object
 from .matpower.mat_file import is_mat_file
-from .named import locate
+from .named import BUILT_IN, locate
+from .opendss.circuit import read_opendss
+from .powerfactory import read_dgs
+from .powsybl.cgmes import is_cgmes_folder, is_cgmes_zip, read_cgmes, read_cgmes_folder
+from .powsybl.importing import read_ucte, read_xiidm
 from .psse.raw import read_psse_raw
+from .psse.rawx import read_psse_rawx
+from .sag_table import read_sag_table
 from .tables.choices import NONE, LineChoices, as_values
 from .tables.line_layout import LineColumns
 from .tables.workbook import is_workbook, split_sheet
@@ -26,11 +37,19 @@ from .tabular import is_matrix_text, is_script, read_saved, read_script, read_ta
 
 _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
     Format.RAW: read_psse_raw,
+    Format.RAWX: read_psse_rawx,
+    Format.ANAREDE: read_anarede,
+    Format.DGS: read_dgs,
+    Format.UCTE: read_ucte,
+    Format.XIIDM: read_xiidm,
+    Format.GRAPHML: read_graphml,
     Format.CDF: read_ieee_cdf,
     Format.PANDAPOWER: read_pandapower_json,
     Format.ORLIB: read_orlib,
     Format.PACE: read_pace,
 }
+# Two encodings in one file cannot part a bus in two in these. OpenDSS's reader decodes for itself.
+_ANY_ENCODING = (Format.RAW, Format.ANAREDE, Format.DGS, Format.UCTE, Format.OPENDSS, Format.CDF, Format.PACE)
 
 
 def load(
@@ -80,6 +99,8 @@ def load(
         path, sheet = split_sheet(locate(source) if isinstance(source, str) else source)
         name = path if sheet is not None else os.fspath(source)
         read = _read_file(path, sheet, name, Format(format) if format else None, choices, variable)
+        if source in BUILT_IN and isinstance(read, Network):
+            read = with_built_in_data(read, str(source))
     elif format or variable or choices != LineChoices():
         raise InputError("a format and columns apply to files, not to objects")
     else:
@@ -104,17 +125,47 @@ def _read_object(source: object) -> Network:
 def _read_file(
     path: str, sheet: str | None, name: str, stated: Format | None, choices: LineChoices, variable: str | None
 ) -> Network | CoverModel:
+    if stated in (None, Format.CGMES) and is_cgmes_folder(path):
+        _refuse_options(name, Format.CGMES, choices, variable)
+        return read_cgmes_folder(path, name)
     data = read_bytes(path)
+    if stated is Format.SAGS:
+        _refuse_options(name, stated, choices, variable)
+        return read_sag_table(data, name, sheet)
+    if stated is Format.CGMES or (stated is None and is_cgmes_zip(data)):
+        _refuse_options(name, Format.CGMES, choices, variable)
+        return read_cgmes(data, name)
+    if stated is not None:
+        return _read_data(data, path, sheet, name, stated, choices, variable)
+    if format_by_suffix(path) in (None, Format.PANDAPOWER, Format.DGS):
+        foreign.refuse_by_content(data, name)
+    try:
+        return _read_data(data, path, sheet, name, stated, choices, variable)
+    except InputError as error:
+        raise foreign.refusal_by_suffix(path, name) or error from None
+
+
+def _read_data(
+    data: bytes,
+    path: str,
+    sheet: str | None,
+    name: str,
+    stated: Format | None,
+    choices: LineChoices,
+    variable: str | None,
+) -> Network | CoverModel:
     if stated in (None, Format.TABLE, Format.MATRIX) and is_workbook(data):
         _refuse_options(name, stated or Format.TABLE, choices, variable)
         return read_workbook(data, name, sheet, stated, choices)
     if stated in (None, Format.MATPOWER, Format.MATRIX) and is_mat_file(data):
         _refuse_options(name, Format.MATPOWER, choices, variable)
         return read_saved(data, name, stated, variable)
-    text = decode(data, name)
-    del data
-    found = _text_format(path, text, stated)
+    text, found = _text_and_format(data, path, name, stated)
     _refuse_options(name, found, choices, variable)
+    if found is Format.OPENDSS:
+        return read_opendss(data, path, name)
+    if found is Format.CGMES:
+        return read_cgmes(data, name)
     if found is Format.MATPOWER:
         return read_script(text, name, stated, variable)
     if found in (Format.TABLE, Format.MATRIX):
@@ -122,11 +173,23 @@ def _read_file(
     return _TEXT_READERS[found](text, name)
 
 
+def _text_and_format(data: bytes, path: str, name: str, stated: Format | None) -> tuple[str, Format]:
+    try:
+        text = decode(data, name)
+    except InputError:
+        if b"\0" in data:
+            raise
+        text = decode(data.removeprefix(codecs.BOM_UTF8).decode("latin-1").encode(), name)
+        if _text_format(path, text, stated) not in _ANY_ENCODING:
+            raise
+    return text, _text_format(path, text, stated)
+
+
 def _text_format(path: str, text: str, stated: Format | None) -> Format:
     """MATLAB code counts as MATPOWER, and a table as TABLE, though either may hold a matrix."""
     if stated is Format.MATRIX and is_script(text):
         return Format.MATPOWER
-    if found := stated or format_by_suffix(path):
+    if found := stated or format_by_suffix(path, text):
         return found
     if is_matrix_text(text):
         return Format.TABLE

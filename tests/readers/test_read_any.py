@@ -2,12 +2,12 @@
 
 import json
 import random
-import re
 import subprocess
 import sys
 
 import pytest
 from fixtures import FOLDER, VALLEY, circuits, fixture, refusal, saved
+from fixtures.damage import damaged
 
 from pqm.model.cover import CoverModel
 from pqm.model.network import Network
@@ -19,6 +19,15 @@ from pqm.readers.tables.costs import read_costs
 from pqm.support.errors import InputError
 
 NETWORKS = ["valley.m", "valley33.raw", "valley35.raw", "valley.cdf", "valley.gr", "valley.csv"]
+NETWORKS += [
+    "valley23.raw",
+    "valley30.raw",
+    "valley36.raw",
+    "valley.rawx",
+    "valley.pwf",
+    "valley.dgs",
+    "valley.graphml",
+]
 
 
 @pytest.mark.parametrize("name", NETWORKS)
@@ -93,6 +102,12 @@ def test_unreadable_files(tmp_path, monkeypatch):
         ("valley.m", "360;\n]"),
         ("valley33.raw", "1.0\n0"),
         ("valley35.raw", "1.0,0\n0"),
+        ("valley23.raw", "0.0,0.0,0\n0\n3,4,'1',0\n0"),
+        ("valley30.raw", "1.0,0\n0"),
+        ("valley36.raw", "1.0,0\n0"),
+        ("valley.rawx", "}"),
+        ("valley.pwf", "FIM"),
+        ("valley.graphml", "</graphml>"),
         ("valley.cdf", "0.10000\n-999"),
         ("valley.gr", "4 5"),
         ("sets.hgr", "4\n4"),
@@ -124,34 +139,6 @@ FUZZ_SEEDS = {name: fixture(name) for name in (*NETWORKS, "sets.hgr", "sets.txt"
         }
     ),
 }
-SPLINTERS = [
-    *"\n\n\t ,;'\"%#/[](){}=-.$0123Q²\u0663\x0b\x85",
-    *(
-        "",
-        "...",
-        "1e999",
-        "nan",
-        "null",
-        "9" * 5000,
-        "-999",
-        "mpc.",
-        "if ",
-        "else ",
-        "%{\n",
-        "[]",
-        "from",
-        "1.000",
-    ),
-]
-
-
-def damaged(text, chance):
-    pieces = re.findall(r"\w+|\W", text)
-    for _ in range(chance.randint(1, 4)):
-        at, other = chance.randrange(len(pieces) + 1), chance.randrange(len(pieces) + 1)
-        new = [chance.choice(SPLINTERS)] if chance.random() < 0.7 else pieces[other : other + 9]
-        pieces[at : at + chance.choice((0, 1, 1, 8))] = new
-    return "".join(pieces)
 
 
 @pytest.mark.parametrize("name", FUZZ_SEEDS)

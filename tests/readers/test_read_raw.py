@@ -56,8 +56,8 @@ def test_a_series_facts_device_is_left_out_and_counted(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("valley33.raw", " 33,", " 30,", "line 1: pqm reads PSS/E RAW revisions 32 to 35"),
-        ("valley33.raw", "0, 100.00", "1, 100.00", "line 1: this file holds changes"),
+        ("valley33.raw", " 33,", " 37,", "line 1: pqm reads PSS/E RAW revisions 23 to 36"),
+        ("valley33.raw", "0, 100.00", "From, To", "line 1: a PSS/E RAW file starts with IC"),
         ("valley33.raw", "record\n\n", "record\n", "line 3: this is a bus"),
         ("valley33.raw", " 33,", " 35,", "line 17: this branch is not laid out"),
         ("valley35.raw", "1,2,'1',0.01,0.1,0,'L 1/2',", "1,2,'1',0.01,0.1,0,", "line 19: this branch is not"),

@@ -1,6 +1,8 @@
 """NetworkX graphs: a node is a bus and an edge is a circuit."""
 
-from collections.abc import Mapping
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...model.network import Network
@@ -9,10 +11,14 @@ from ..common.labels import tidy
 
 # pandapower's create_nxgraph makes edges of these, though none of them is a line.
 _NOT_LINES = ("switch", "trafo3w", "dcline", "tcsc", "line_dc", "vsc")
+_STATE_TITLE = re.compile(
+    r"status|state|estado|serv|open|closed|enabled|active|switch|breaker|parallel", re.I
+)
+_SWITCH_KIND = re.compile(r"switch|breaker|disconnector|chave|disjuntor", re.I)
 
 
-def read_networkx(graph: Any) -> Network:
-    name = tidy(str(graph.name)) or "graph"
+def read_networkx(graph: Any, name: str = "") -> Network:
+    name = name or tidy(str(graph.name)) or "graph"
     assembly = Assembly(name)
     labels = {}
     for node, attributes in graph.nodes(data=True):
@@ -32,7 +38,27 @@ def read_networkx(graph: Any) -> Network:
                 name, place, f"a pandapower {key[0][0]} is not a line; pass the pandapower network itself"
             )
         assembly.branch(labels[one], labels[other], place, closed=_in_service(attributes, name, place))
+    for title in _passed_over(attributes for *_, attributes in graph.edges(data=True)):
+        assembly.warn(
+            f"the edges' attribute {title!r:.40} is ignored, so each edge is one circuit in service; "
+            "mark those that are open with in_service, and remove the attribute"
+        )
     return assembly.network()
+
+
+def _passed_over(edges: Iterable[Mapping[object, object]]) -> list[str]:
+    """The attributes that tell edges apart by what may be a state, or a kind of switch."""
+    values = defaultdict(set)
+    for attributes in edges:
+        for title, value in attributes.items():
+            if title != "in_service" and isinstance(value, str | int | float) and value == value:
+                values[str(title)].add(value)
+    return [
+        title
+        for title, seen in values.items()
+        if (_STATE_TITLE.search(title) and len(seen) > 1)
+        or (title.lower() in ("type", "kind") and any(_SWITCH_KIND.search(str(kind)) for kind in seen))
+    ]
 
 
 def _in_service(attributes: Mapping[str, object], name: str, place: str) -> bool:
