@@ -9,6 +9,7 @@ PATH = model_of("01 12", [1, 2, 1])
 TRIANGLE = model_of("01 12 02")
 SQUARE = model_of("01 12 23 03")
 PAIRS = model_of("01 23")
+UNEVEN = model_of("01", [3, 5])
 DOUBLE = model_of("012 01", demands=[2, 1])
 IMPOSSIBLE = model_of("01 12", demands=[3, 1])
 
@@ -174,6 +175,14 @@ FALSE = [
     (TRIANGLE, "exclude 2 | price 1 ; 0 ; 1 | leaf | settle ; ; 0 | search 2", UNSETTLED),
     (PATH, "exclude 2 | fork 1 | leaf | leaf | settle 1 ; ; | search 2", UNSETTLED),
     (PATH, "exclude 2 | fork 1 | leaf | leaf | settle ; 1 ; | search 2", UNSETTLED),
+    (model_of("01"), "exclude 1 | fork 0 | leaf | fork 0 | leaf | leaf | settle 0 ; ; | search 0", UNSETTLED),
+    (model_of("01"), "exclude 1 | fork 0 | fork 0 | leaf | leaf | leaf | settle ; 0 ; | search 1", UNSETTLED),
+    (
+        model_of("0 1"),
+        "exclude 2 | price 1 ; 0 1 ; 1 1 | fork 0 | leaf | leaf | settle ; 0 ; | end",
+        UNSETTLED,
+    ),
+    (UNEVEN, "bound 3 | fork 0 | price 4 ; 0 ; 1 | leaf | price 1 ; 0 ; 5 | leaf", "open leaf"),
     (PATH, "exclude 2 | leaf | search 2", "out of place"),
     (PATH, "exclude 1 | price 1 ; 0 1 ; 1 1 | leaf | settle 1 ; ; | search 0", BOUND),
     (PATH, "exclude 9 | leaf | settle ; ; | exclude 1 | price 1 ; ; | leaf | settle ; 1 ; | search 2", BOUND),
@@ -198,6 +207,11 @@ FALSE = [
         "exclude 0 | price 1 ; 0 ; 1 | leaf | settle ; ; 0 | implied 0 ; 1 | dominated 2 ; ; | search 2",
         BOUND,
     ),
+    (UNEVEN, "bound 2 | fork 0 | price 4 ; 0 ; 1 | leaf | price 1 ; 0 ; 9 | leaf", BOUND),
+    (UNEVEN, "bound 2 | fork 0 | price 1 ; 0 ; 5 | leaf | price 1 ; 0 ; 9 | leaf", BOUND),
+    (model_of("0"), "bound 1 | fork 0 | fork 0 | price 1 ; ; | leaf | leaf | short 0 | leaf", "open leaf"),
+    (model_of("0"), "bound 0 | fork 0 | fork 0 | price 1 ; ; | leaf | leaf | short 0 | leaf", BOUND),
+    (model_of("0"), "bound 0 | fork 0 | price 1 ; ; | leaf | fork 0 | leaf | short 0 | leaf", BOUND),
     (TRIANGLE, f"bound 1 | {HALVES} | price 2 ; 3 ; 2 | leaf", BOUND),
     (TRIANGLE, "bound 0 | cut 7 1 ; 0 ; 1 ; | price 1 ; 7 ; 1 | leaf", BOUND),
     (PATH, "branch 1 | search 0 | exclude 1 | price 1 ; 0 1 ; 1 1 | leaf | settle ; ; | search 2", BOUND),

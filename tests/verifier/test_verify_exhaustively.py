@@ -1,7 +1,6 @@
 """Tiny claims, where the definition tells what each part of the verifier must say."""
 
 import random
-from itertools import combinations
 
 import pytest
 from certificate_support import model_of, random_model, truth_of
@@ -48,14 +47,15 @@ def test_any_one_missing_optimum_leaves_the_claim_by_a_pruned_branch(seed):
             )
 
 
-def test_of_two_paths_to_a_pruned_state_the_cheaper_is_tried():
-    for costs in ([1, 2, 1, 2, 2], [2, 1, 2, 1, 2]):
-        model = model_of("01 02 13 23 234", costs)
-        optima = truth_of(model)[1]
-        for size in range(1, len(optima)):
-            for kept in combinations(optima, size):
-                claim = OrderedDiagram.of([[choice(kept)]], range(5), lambda: None)
-                assert list(missing_covers(model, claim, find_backend("highs"), Search(model, Settings())))
+@pytest.mark.parametrize(
+    ("model", "lacking"),
+    [(model_of("012", [1, 1, 1, 1]), (1,)), (model_of("05 01 12 03 124 245", [0, 0, 1, 1, 1, 1]), (0, 1, 4))],
+    ids=["it comes first", "it comes last"],
+)
+def test_of_two_paths_to_a_pruned_state_the_cheaper_is_tried(model, lacking):
+    kept = [each for each in truth_of(model)[1] if each != lacking]
+    claim = OrderedDiagram.of([[choice(kept)]], range(len(model.columns)), lambda: None)
+    assert list(missing_covers(model, claim, find_backend("highs"), Search(model, Settings()))) == [lacking]
 
 
 @pytest.mark.parametrize(
