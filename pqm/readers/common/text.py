@@ -18,6 +18,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
+# What starts a comment in any format that we read. Taking too much for one does no harm here.
+_COMMENT = re.compile(rb"(?:[%#!/]|^[ \t]*(?:\(|c ))[^\r\n]*", re.MULTILINE)
+_WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]+")
+_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
+# Windows-1252 lacks five bytes; Latin-1 keeps different names different.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _CHUNK_BYTES = 1 << 20
 
 
@@ -50,9 +58,9 @@ def decode(data: bytes, name: str) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
+        if encoding and not (encoding == "utf-8" and _is_utf8(_COMMENT.sub(b"", data))):
             raise InputError(f"{name}: byte {error.start:,}: damaged or cut-off {encoding.upper()}") from None
-        text = _decode_legacy(data, name, error.start)
+        text = _decode_legacy(data, name)
     # Files joined end to end keep their marks, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
@@ -78,13 +86,40 @@ def _declared_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes, name: str, first_fault: int) -> str:
-    if _UTF8_ACCENT.search(data):
-        # Read either way, one name would have two spellings and so become two buses.
-        line = data.count(b"\n", 0, first_fault) + 1
-        raise InputError(f"{name}: line {line}: UTF-8 is mixed with another encoding; save the file as UTF-8")
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decode_legacy(data: bytes, name: str) -> str:
+    """Text that is not all UTF-8. Comments have no say in how the rest is read."""
+    code = _COMMENT.sub(b"", data)
+    if (
+        _UTF8_ACCENT.search(data)
+        or data.startswith(codecs.BOM_UTF8)
+        or (not code.isascii() and _is_utf8(code))
+    ):
+        _refuse_two_spellings(code, name)
+        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:
-        # Windows-1252 lacks five bytes; Latin-1 keeps different names different.
         return data.decode("latin-1")
+
+
+def _refuse_two_spellings(code: bytes, name: str) -> None:
+    """A name written in UTF-8 and again in a code page that we can only guess might become two buses."""
+    lines = [(number, line) for number, line in enumerate(code.splitlines(), 1) if not line.isascii()]
+    words = [(number, word) for number, line in lines for word in _WORD.findall(line) if not word.isascii()]
+    outlines = {
+        _NOT_ASCII.sub(b"?", word) for _, word in words if _UTF8_ACCENT.search(word) and _is_utf8(word)
+    }
+    for number, word in words:
+        outline = _NOT_ASCII.sub(b"?", word)
+        if outline in outlines and re.search(rb"[A-Za-z]", outline) and not _is_utf8(word):
+            raise InputError(
+                f"{name}: line {number}: UTF-8 is mixed with another encoding; save the file as UTF-8"
+            )

@@ -15,8 +15,13 @@ _SPACING = re.compile(r"(?<![0-9])[ _]|[ _](?![0-9])|[\u200c\u200d]")
 _APOSTROPHE_NUMBER = re.compile(r"'([0-9]+)'?|=\"([0-9]+)\"")
 
 
-def bus_labels(table: Table, lines: Sequence[TableRow], columns: Sequence[int]) -> dict[str, str]:
-    """Each spelling in the bus columns, in order of appearance, and its bus's label."""
+def bus_labels(
+    table: Table, lines: Sequence[TableRow], columns: Sequence[int], by_look: dict[str, str]
+) -> dict[str, str]:
+    """Each spelling in the bus columns, in order of appearance, and its bus's label.
+
+    `by_look` gathers the labels over all sheets, to find two spellings of one bus.
+    """
     first_rows: dict[str, TableRow] = {}
     for row in lines:
         for column in columns:
@@ -31,7 +36,6 @@ def bus_labels(table: Table, lines: Sequence[TableRow], columns: Sequence[int]) 
     thousands = _uses_thousands(table, first_rows)
 
     labels: dict[str, str] = {}
-    by_look: dict[str, str] = {}
     for cell, row in first_rows.items():
         if cell.isascii() and cell.isdigit():
             labels[cell] = cell.lstrip("0") or "0"

@@ -38,7 +38,8 @@ def text_table(text: str, name: str, is_header: HeaderTest) -> Table:
                 rows.insert(0, TableRow(number, cells))
                 comments.remove(above[-1])
                 break
-    return Table(name, rows, separator, text.endswith("\n"), _commented_rows(comments, rows, separator, name))
+    hidden = _commented_rows(comments, rows, separator, name)
+    return Table(name, rows, separator, text.endswith("\n"), hidden, [comment for _, comment in comments])
 
 
 def _is_comment(line: str) -> bool:
@@ -121,8 +122,12 @@ def _rows(
                 skipped.append((number, line))
 
     if separator in (BLANKS, WIDE_BLANKS):
+        count = 0
         for line in feed():
-            yield TableRow(taken.pop(), _split(line, separator))
+            row = TableRow(taken.pop(), _split(line, separator))
+            count += len(row.cells)
+            limits.check_size(count, limits.MAX_CELLS, "cells", name)
+            yield row
         return
     try:
         for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):

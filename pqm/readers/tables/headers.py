@@ -1,7 +1,8 @@
-"""The English and Portuguese words that tables use, and what each means."""
+"""The titles that tables give their columns of buses and of costs."""
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 from ...support.errors import name_some
@@ -20,36 +21,27 @@ _CLEAR_ENDS = (
 )
 # These need a word for "bus" beside them, and may equally be the names of two buses.
 _TERSE_ENDS = (("f", "t"), ("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("hv", "lv"))
+# Tried only where none of the above is found, as a table may have both "From" and "Primary".
+_OTHER_BUS = (
+    f"{_BUS}|nodo|nudo|noeud|nœud|knoten|sammelschiene|sbarra|poste|subestacion|stazione|lado|side|winding"
+)
+_OTHER_FILLER = f"(?:{_FILLER}|{_OTHER_BUS}|nombre|nom|nummer|di|del|du|d|s)"
+_OTHER_CLEAR_ENDS = (
+    ("from|de|desde|da|dal|von", "to|a|al|para|hasta|hacia|vers|nach|bis|zu"),
+    ("origem|origen|origine|source|quelle", "destino|destination|destinazione|extremite|ziel"),
+    ("start|anfang|debut|inicio|inicial|iniziale|inizio|initial", "ende?|fin|final|finale|fine|ziel"),
+    ("depart|partenza|salida|envio|emisor", "arrivee|arrivo|llegada|recepcion|recibo|receptor"),
+    ("upstream|parent|montante|amont|monte", "downstream|child|jusante|aval|valle"),
+    ("primary|primari[oa]|primaire|primar|prim|pri", "secondary|sec[ou]ndari[oa]|secondaire|sekundar|sec"),
+)
+_OTHER_TERSE_ENDS = (*_TERSE_ENDS, ("high|alta|at|ht|os", "low|baixa|baja|bassa|bt|mt|us"), ("k", "m"))
+_THIRD_END = re.compile(
+    f"{_OTHER_FILLER}{{0,3}}(?:tertiary|ter[cz]iari[oa]|tertiaire|tertiar){_OTHER_FILLER}{{0,3}}|mvbus|bus3"
+)
+_VOLTAGE = re.compile(r"\bk?v\b", re.IGNORECASE)
 
-_STATUS = re.compile(
-    r"(?:line|branch|br|circuit|is)?(?:status|state|stat|st|inservice|service|inoperation|closed|active|"
-    r"enabled|energi[sz]ed|connected|online|situacao|estado|emservico|emoperacao|"
-    r"(?:ligad|ativ|fechad|energizad|conectad)[oa])(?:d[aeo])?(?:linha|circuito|operativo)?"
-)
-_OUTAGE = re.compile(
-    r"(?:is)?(?:outofservice|outage|open|normallyopen|disabled|inactive|offline|"
-    r"foradeservico|foradeoperacao|(?:desligad|abert|inativ)[oa])"
-)
 _COST = re.compile(r"cost(?!umer)|custo(?!mer)|price|preco|capex")
 _VALUE = {"value", "valor", "weight", "peso"}
-_KIND = re.compile(
-    r"(?:branch|line|device|element|equipment)*(?:type|kind|tipo|element|equipment|equipamento)"
-)
-_LEGEND_REVERSED = re.compile(r"1\s*[=:-]?\s*(?:open|off|out|abert|deslig|fora)")
-
-YES = {"1", "yes", "y", "true", "sim", "s", "verdadeiro"}
-# Not "F": it is false in English, but "fechado", closed, in Portuguese.
-NO = {"0", "no", "n", "false", "nao", "falso"}
-IN_SERVICE = re.compile(
-    r"on|in|inservice|closed|active|enabled|energi[sz]ed|connected|online|emservico|emoperacao|"
-    r"(?:ligad|ativ|fechad|energizad|conectad)[oa]"
-)
-OUT_OF_SERVICE = re.compile(
-    r"off|out|outofservice|open|inactive|disabled|deenergi[sz]ed|disconnected|offline|"
-    r"foradeservico|foradeoperacao|(?:desligad|inativ|abert|desenergizad|desconectad)[oa]"
-)
-SWITCH = re.compile(r"switch|(?:circuit)?breaker|disconnect(?:or)?|chave|disjuntor|(?:chave)?seccionadora")
-DC_LINK = re.compile(r"(?:hv)?dc(?:line|link)?|(?:elo|linha)cc|ccat")
 TOTAL = re.compile(r"(?:grand|sub)?total(?:geral|cost|lines)?|sum|soma|custototal")
 
 
@@ -59,6 +51,7 @@ class Ends(NamedTuple):
     first: list[int]
     second: list[int]
     terse: bool
+    usual: bool
 
 
 def key(text: str) -> str:
@@ -66,20 +59,33 @@ def key(text: str) -> str:
     return re.sub(r"\([^()]*\)|\[[^][]*\]|[\W_]", "", folded(text[:200]))
 
 
-def _end_patterns(ends: Sequence[tuple[str, str]]) -> list[list[re.Pattern[str]]]:
-    return [[re.compile(f"{_FILLER}{{0,4}}(?:{end}){_FILLER}{{0,3}}") for end in pair] for pair in ends]
+def _end_patterns(ends: Sequence[tuple[str, str]], filler: str) -> list[list[re.Pattern[str]]]:
+    return [[re.compile(f"{filler}{{0,4}}(?:{end}){filler}{{0,3}}") for end in pair] for pair in ends]
 
 
-_END_PATTERNS = {False: _end_patterns(_CLEAR_ENDS), True: _end_patterns(_TERSE_ENDS)}
+@cache
+def _patterns(terse: bool, usual: bool) -> list[list[re.Pattern[str]]]:
+    if usual:
+        return _end_patterns(_TERSE_ENDS if terse else _CLEAR_ENDS, _FILLER)
+    return _end_patterns(_OTHER_TERSE_ENDS if terse else _OTHER_CLEAR_ENDS, _OTHER_FILLER)
 
 
 def line_ends(cells: Sequence[str]) -> Ends | None:
-    keys = [key(cell) for cell in cells]
-    for terse, pairs in _END_PATTERNS.items():
-        usable = [(at, word) for at, word in enumerate(keys) if not terse or re.search(_BUS, word)]
-        ends = Ends([], [], terse)
-        for pair in pairs:
+    keys = [(at, word) for at, cell in enumerate(cells) if not cell.isdecimal() and (word := key(cell))]
+    for usual, terse in ((True, False), (True, True), (False, False), (False, True)) if keys else ():
+        usable = [
+            (at, word)
+            for at, word in keys
+            if (not terse or re.search(_BUS if usual else _OTHER_BUS, word))
+            and (usual or not _VOLTAGE.search(cells[at]))
+        ]
+        ends = Ends([], [], terse, usual)
+        for pair in _patterns(terse, usual):
             first, second = ([at for at, word in usable if end.fullmatch(word)] for end in pair)
+            if not usual:
+                # "Nodo de" ends in a filler, and "Da" is one: neither may pass for both ends.
+                second = [at for at in second if at not in ends.second and first != [at]]
+                first = [at for at in first if at not in second and at not in ends.first]
             if first and second:
                 ends.first.extend(first)
                 ends.second.extend(second)
@@ -88,26 +94,24 @@ def line_ends(cells: Sequence[str]) -> Ends | None:
     return None
 
 
+def is_third_end(title: str) -> bool:
+    """Whether it titles the third bus of a three-winding transformer."""
+    return bool(_THIRD_END.fullmatch(key(title))) and not (_VOLTAGE.search(title) or is_name(title))
+
+
+def speaks_of_a_bus(title: str) -> bool:
+    """True of "From name" and "HV bus", but not of "To status"."""
+    word = key(title)
+    ends = "from|to|de|para|hv|lv|[ft12ab]"
+    return word != "no" and bool(
+        re.fullmatch(
+            f"(?:{ends})?(?:{_OTHER_BUS}){_OTHER_FILLER}{{0,2}}(?:{ends})?|(?:{ends})(?:{_NAME})", word
+        )
+    )
+
+
 def is_name(title: str) -> bool:
-    return re.search(_NAME, key(title)) is not None
-
-
-def status_columns(cells: Sequence[str]) -> list[int]:
-    return [
-        at for at, cell in enumerate(cells) if _STATUS.fullmatch(key(cell)) or _OUTAGE.fullmatch(key(cell))
-    ]
-
-
-def yes_means_out(title: str) -> bool:
-    return bool(_OUTAGE.fullmatch(key(title)) or _LEGEND_REVERSED.search(folded(title)))
-
-
-def hints_at_status(title: str) -> bool:
-    return re.search("status|servic|situacao", key(title)) is not None
-
-
-def kind_columns(cells: Sequence[str]) -> list[int]:
-    return [at for at, cell in enumerate(cells) if _KIND.fullmatch(key(cell))]
+    return re.search(f"{_NAME}|nombre|^nom(?!in)", key(title)) is not None
 
 
 def cost_columns(cells: Sequence[str]) -> list[int]:

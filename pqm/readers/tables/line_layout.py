@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from ...support.errors import InputError
@@ -44,6 +45,8 @@ class Layout(NamedTuple):
     header: TableRow | None
     lines: Sequence[TableRow]
     ends: tuple[int, int]
+    notes: Sequence[str]
+    """The text above and below the lines."""
 
 
 def find_layout(table: Table, wanted: LineColumns) -> Layout:
@@ -61,7 +64,11 @@ def find_layout(table: Table, wanted: LineColumns) -> Layout:
         _check_titles(table, table.rows[: start - 1], lines, ends)
     table.check_alignment(header, lines)
     _check_strays(table, lines, ends)
-    return Layout(header, lines, ends)
+    first, last = lines[0].number, lines[-1].number
+    around = (
+        " ".join(row.filled()) for row in table.rows if not first <= row.number <= last and row is not header
+    )
+    return Layout(header, lines, ends, [*islice(around, HEADER_ROWS), *table.comments[:HEADER_ROWS]])
 
 
 def _known_header(table: Table, wanted: LineColumns) -> tuple[TableRow, int] | None:

@@ -45,6 +45,8 @@ class Table:
     """None for a worksheet."""
     ends_in_newline: bool = True
     commented_rows: int = 0
+    comments: Sequence[str] = ()
+    sheet: str = ""
 
     def place(self, row: TableRow) -> str:
         return f"{'line' if self.separator else 'row'} {row.number}"

@@ -5,7 +5,8 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -34,43 +35,76 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP_MARK, OLD_OFFICE_MARK))
 
 
-def workbook_table(data: bytes, name: str, sheet: str | None, is_header: HeaderTest) -> Table:
-    """The sheet asked for, or else the only one that can be meant."""
-    if data.startswith(OLD_OFFICE_MARK):
-        raise InputError(f"{name}: an .xls or password-protected workbook; save it as a plain .xlsx")
-    import openpyxl
+class Workbook:
+    def __init__(self, data: bytes, name: str) -> None:
+        if data.startswith(OLD_OFFICE_MARK):
+            raise InputError(f"{name}: an .xls or password-protected workbook; save it as a plain .xlsx")
+        import openpyxl
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+        self.name = name
+        with self._reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
             limits.check_size(unpacked, limits.MAX_BYTES, "bytes unpacked", name)
-            warnings.simplefilter("ignore")
             # A formula that no spreadsheet has computed would be read as an empty cell.
             sheets = (member for member in archive.namelist() if member.startswith("xl/worksheets/"))
             computed = not any(_UNCOMPUTED.search(archive.read(member)) for member in sheets)
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-            chosen = _choose_sheet(book.worksheets, name, sheet, is_header)
-            return Table(f"{name}#{chosen.title}", _rows(chosen, name))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets whatever its XML and zip layers raise escape.
-        raise InputError(f"{name}: not a readable .xlsx workbook ({type(error).__name__})") from None
+            self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+
+    def named(self, wanted: str) -> list[Table]:
+        """The sheet with this title, or the sheets with commas between theirs."""
+        titles = {title.casefold(): title for title in reversed(self._sheets)}
+        parts = [wanted] if wanted.casefold() in titles else [part.strip() for part in wanted.split(",")]
+        for part in parts:
+            if part.casefold() not in titles:
+                raise InputError(f"{self.name}: no sheet {part!r}; it has {name_some(self._sheets)}")
+        return [self._table(title) for title in dict.fromkeys(titles[part.casefold()] for part in parts)]
+
+    def tops(self) -> list[Table]:
+        """The first rows of each sheet that has any."""
+        tops = [top for title in self._sheets if (top := self._table(title, HEADER_ROWS)).rows]
+        if not tops:
+            raise InputError(f"{self.name}: the workbook is empty")
+        return tops
+
+    def whole(self, top: Table) -> Table:
+        return top if len(top.rows) < HEADER_ROWS else self._table(top.sheet)
+
+    def only(self, tables: Sequence[Table]) -> Table:
+        if len(tables) > 1:
+            raise self.ambiguity(tables, together=False)
+        return self.whole(tables[0])
+
+    def ambiguity(self, tables: Sequence[Table], *, together: bool = True) -> InputError:
+        titles = name_some(table.sheet for table in tables)
+        more = ", or #SHEET,SHEET to read them as one network" if together else ""
+        return InputError(
+            f"{self.name}: several sheets may be meant ({titles}); write {self.name}#SHEET{more}"
+        )
+
+    def _table(self, title: str, most: int | None = None) -> Table:
+        with self._reading():
+            return Table(f"{self.name}#{title}", _rows(self._sheets[title], self.name, most), sheet=title)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl lets whatever its XML and zip layers raise escape.
+            raise InputError(f"{self.name}: not a readable .xlsx workbook ({type(error).__name__})") from None
 
 
-def _choose_sheet(sheets: Sequence[Any], name: str, wanted: str | None, is_header: HeaderTest) -> Any:
-    if wanted is not None:
-        if matches := [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]:
-            return matches[0]
-        raise InputError(f"{name}: no sheet {wanted!r}; it has {name_some(sheet.title for sheet in sheets)}")
-    tops = [(sheet, top) for sheet in sheets if (top := _rows(sheet, name, HEADER_ROWS))]
-    if not tops:
-        raise InputError(f"{name}: the workbook is empty")
-    headed = [sheet for sheet, top in tops if any(is_header(row.cells) for row in top)]
-    candidates = headed or [sheet for sheet, _ in tops]
-    if len(candidates) > 1:
-        titles = name_some(sheet.title for sheet in candidates)
-        raise InputError(f"{name}: several sheets may be meant ({titles}); write {name}#SHEET")
-    return candidates[0]
+def workbook_table(data: bytes, name: str, sheet: str | None, is_header: HeaderTest) -> Table:
+    """The sheet asked for, or else the only one that can be meant."""
+    book = Workbook(data, name)
+    if sheet is not None:
+        return book.only(book.named(sheet))
+    tops = book.tops()
+    return book.only([top for top in tops if any(is_header(row.cells) for row in top.rows)] or tops)
 
 
 def _rows(sheet: Any, name: str, most: int | None = None) -> list[TableRow]:
