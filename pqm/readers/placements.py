@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -12,8 +13,7 @@ from ..support.files import unguard_cell
 from .common.bus_lookup import BusLookup
 from .common.text import decode, numbered_lines
 from .matpower.mat_file import is_mat_file, mat_variables
-
-Row = tuple[int, list[str]]
+from .typed_placements import Row, Text, typed_rows, without_enumerators
 
 # A # needs a blank after it, or a row that starts with a spreadsheet's #N/A would vanish.
 _COMMENT = re.compile(r"\s*(%|#+(\s|$)|sep=.$)")
@@ -44,6 +44,29 @@ def _text_rows(text: str, name: str, lookup: BusLookup) -> list[Row]:
         return bool(_COMMENT.match(line)) and not lookup.matches(line.split(",")[0])
 
     lines = [(number, line) for number, line in numbered_lines(text) if line.strip() and not is_comment(line)]
+    rows = _delimited_rows(lines, name, lookup)
+    bare = without_enumerators(lines)
+    if bare != lines and not all(lookup.matches(line.split(",")[0]) for _, line in lines):
+        lines, rows = bare, _delimited_rows(bare, name, lookup)
+    if unknown := _count_unknown(rows, lookup):
+        typed = typed_rows(lines, name, lookup)
+        rows = typed if _count_unknown(typed, lookup) < unknown else rows
+    is_column = len(rows) == len(lookup.labels) > 2 and all(len(cells) == 1 for _, cells in rows)
+    if is_column and all(_bit(cells[0]) is not None for _, cells in rows):
+        return [(rows[0][0], [cells[0] for _, cells in rows])]
+    return rows
+
+
+def _count_unknown(rows: list[Row], lookup: BusLookup) -> int:
+    counts = Counter(cell for _, cells in rows for cell in cells if cell)
+    return sum(
+        count
+        for cell, count in counts.items()
+        if _bit(cell) is None and not lookup.matches(unguard_cell(cell))
+    )
+
+
+def _delimited_rows(lines: list[Text], name: str, lookup: BusLookup) -> list[Row]:
     separator = _separator([line for _, line in lines], lookup)
     rows = []
     for number, line in lines:

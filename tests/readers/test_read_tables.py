@@ -3,9 +3,8 @@ import re
 import zipfile
 from decimal import Decimal
 
-import openpyxl
 import pytest
-from fixtures import VALLEY, circuits, refusal, saved
+from fixtures import VALLEY, circuits, refusal, saved, workbook
 
 from pqm.model.network import Network
 from pqm.readers.common.bus_lookup import BusLookup
@@ -53,7 +52,7 @@ CHAIN = ["1-2", "2-3"]
 )
 def test_ordinary_spellings_give_the_same_network(tmp_path, text):
     network = load(saved(tmp_path, "lines.txt", text))
-    assert (network.buses, circuits(network)) == (("1", "2", "3"), CHAIN)
+    assert (network.buses, circuits(network), network.warnings) == (("1", "2", "3"), CHAIN, ())
 
 
 @pytest.mark.parametrize(
@@ -123,7 +122,7 @@ def test_a_bus_with_only_open_lines_stays_and_what_is_left_out_is_counted(tmp_pa
         ("from,to\nItaú,Mill\nITAU,Quay\n", "line 3: 'ITAU' and 'Itaú' may be one bus"),
         ("from,to,status\n1,2,1\n2,3,\n", "line 3: cannot tell from ''"),
         ("from,to,status\n1,2,planned\n", "line 2: cannot tell from 'planned'"),
-        ("from,to,position\n1,2,closed\n2,3,open\n", "line 3: 'open' may say whether"),
+        ("from,to,relay\n1,2,on\n2,3,off\n", "line 3: 'off' may say whether"),
         ("from,to,status in 2030\n1,2,1\n2,3,0\n", "--status-column 3"),
     ],
 )
@@ -152,16 +151,6 @@ def test_flags_that_name_no_column(tmp_path):
     assert "no row has the titles 'near'" in refusal(path, from_column="near")
     assert "not that many columns" in refusal(path, status_column=9)
     assert "the same column" in refusal(path, from_column=2)
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def restated(path, pattern, replacement):

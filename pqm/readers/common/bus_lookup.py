@@ -54,6 +54,10 @@ class BusLookup:
         return not self._isolated.isdisjoint((text, whole_number(tidy(text))))
 
     @cached_property
+    def has_names(self) -> bool:
+        return bool(self._names) or not all(label.isdecimal() for label in self.labels)
+
+    @cached_property
     def _by_name(self) -> dict[str, set[int]]:
         buses: dict[str, set[int]] = {}
         for label, name in self._names.items():

@@ -118,7 +118,7 @@ def table_matrix(table: Table) -> Matrix:
 
 
 def _may_have_lost_an_edge(grid: Grid, matrix: Matrix) -> bool:
-    """A triangle with a blank diagonal has an empty row and an empty column, and would pass for a smaller one."""
+    """With a blank diagonal, a triangle has an empty row and column, and would pass for a smaller one."""
     has_blanks = any(len(row.filled()) < grid.width for row in grid.body)
     is_inset = grid.left > 0 or grid.body[0].number > 1
     return (
@@ -172,9 +172,10 @@ def _find_grid(table: Table) -> Grid | None:
         and set(map(_look, side)) <= set(map(_look, shared))
     ):
         is_numbered = _are_numbering(shared) and (inner_bits or len(shared) > 3)
-        if len(set(side)) == len(side) and (not has_corner or (is_numbered and side == shared[: len(side)])):
-            if not has_corner or entry(top[0]) == 0 or inner_bits:
-                return Grid(first, below, left + 1, span - 1, True)
+        # With a number in its corner, the first row may as well be entries.
+        is_bordered = is_numbered and side == shared[: len(side)] and (entry(top[0]) == 0 or inner_bits)
+        if len(set(side)) == len(side) and (not has_corner or is_bordered):
+            return Grid(first, below, left + 1, span - 1, True)
     side_bits = all(entry(cell) in (0, 1, None) for cell in side[:_SAMPLE])
     has_header = _is_prose(first) or (
         _are_numbering(shared if names_side or len(top) < span else top)

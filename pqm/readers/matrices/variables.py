@@ -71,8 +71,9 @@ def saved_matrices(variables: Mapping[str, Any], name: str) -> dict[str, Matrix]
             continue
         check_entries(len(entries), place)
         stored = zip(rows.tolist(), columns.tolist(), entries.astype(complex).tolist(), strict=True)
+        height, width = value.shape
         matrices[variable] = Matrix(
-            *value.shape, {(row, column): each for row, column, each in stored if each}
+            height, width, {(row, column): each for row, column, each in stored if each}
         )
     return matrices
 

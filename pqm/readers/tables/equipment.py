@@ -25,10 +25,11 @@ _WORDS = {
         r"\w*schalter|\w*trenner|\w*kupplung|sicherung|interruttor[ei]|sezionator[ei]|congiuntor[ei]"
     ),
     Kind.TRANSFORMER: (
-        r"(?:auto|power)?(?:transformer|transformador|transformateur|transformator|trasformator[ei]|trafo|transfo)|"
+        r"(?:auto|power)?(?:transform(?:er|ador|ateur|ator)|trasformator[ei]|trafo|transfo)|"
         r"transf|xfmr|xfr|xf|tr|trf|tx|t|atr|regulator|regulador|regulateur|regolatore|ltc|oltc|shifter|pst"
     ),
-    Kind.CABLE: r"cable|cabo|cav[oi]|\w*kabel|underground|ug|ugc|subterrane[oa]|souterraine?|interrat[oa]|submarine",
+    Kind.CABLE: r"cable|cabo|cav[oi]|\w*kabel|underground|ug|ugc|subterrane[oa]|"
+    r"souterraine?|interrat[oa]|submarine",
     Kind.LINE: (
         r"(?:ac|overhead|transmission)?line(?:segment)?|branch|feeder|section|segment|lateral|trunk|main|overhead|"
         r"conductor|wire|aerial|linha|linea|linee|ligne|\w*leitung|zweig|ramo|rami|rama|ramal|trecho|tramo|tratta|"
@@ -73,9 +74,9 @@ def kind_of(text: str) -> Kind | None:
         return None
     if text == "cs":  # pandapower's cable system; in capitals it may be a "chave seccionadora"
         return Kind.CABLE
-    if whole := _kind_of_word("".join(words)):
-        if whole is not Kind.SWITCH or _WITH.isdisjoint(words):
-            return whole
+    whole = _kind_of_word("".join(words))
+    if whole and _WITH.isdisjoint(words) and not (words == ["dc"] and any(map(str.isdigit, text))):
+        return whole
     kinds = [_kind_of_word(word) for word in words]
     if Kind.SWITCH in kinds:
         is_alone = set(kinds) <= {Kind.SWITCH, None}

@@ -17,6 +17,9 @@ _SURELY_OUT = re.compile(
     r"off|out|outofservice|open|inactive|disabled|deenergi[sz]ed|disconnected|offline|"
     r"foradeservico|foradeoperacao|(?:desligad|inativ|abert|desenergizad|desconectad)[oa]"
 )
+_OTHER_EQUIPMENT = re.compile(
+    r"tap|ltc|reclos|relay|protec|shunt|capac|react|earth|ground|neutr|terra|bypass|load|gener|meter|scada"
+)
 
 Reading = dict[str, bool | None]
 """For each cell of a column, whether it means in service, or None if we cannot tell."""
@@ -87,8 +90,7 @@ def _speak_of_a_line(title: str, words: set[str]) -> bool:
 
 
 def _is_of_other_equipment(title: str) -> bool:
-    others = r"tap|ltc|reclos|relay|protec|shunt|capac|react|earth|ground|neutr|terra|bypass|load|gener|meter|scada"
-    return re.search(others, headers.key(title)) is not None
+    return _OTHER_EQUIPMENT.search(headers.key(title)) is not None
 
 
 def _reading(rows: LineRows, column: int) -> Reading:

@@ -76,6 +76,8 @@ def _may_be_a_flag(rows: LineRows, column: int, has_status: bool) -> bool:
     )
     if len(values) < 2 or (not hinted and is_harmless(title)):
         return False
+    if not title.strip("#") and column == 0 and len(cells) == len(rows.layout.lines):
+        return False  # it counts the rows
     filled = values - {""}
     if any(map(is_number, filled)):
         is_few = len(filled) <= 2 or hinted or {"0", "1"} <= filled
