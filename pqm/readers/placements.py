@@ -13,6 +13,7 @@ from ..support.files import unguard_cell
 from .common.bus_lookup import BusLookup
 from .common.text import decode, numbered_lines
 from .matpower.mat_file import is_mat_file, mat_variables
+from .matpower.mat_layout import check_mat_layout
 from .typed_placements import Row, Text, typed_rows, without_enumerators
 
 # A # needs a blank after it, or a row that starts with a spreadsheet's #N/A would vanish.
@@ -101,6 +102,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _mat_rows(data: bytes, name: str) -> list[Row]:
+    check_mat_layout(data, name)
     matrices = {
         variable: np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
         for variable, value in mat_variables(data, name).items()

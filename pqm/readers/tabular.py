@@ -8,6 +8,7 @@ from ..support.errors import InputError
 from .formats import Format
 from .matpower.m_file import read_matpower_m
 from .matpower.mat_file import mat_variables, read_matpower_mat
+from .matpower.mat_layout import check_mat_layout
 from .matrices.entries import entry
 from .matrices.from_table import holds_matrix, printed_table, table_matrix
 from .matrices.matrix import matrix_network
@@ -122,6 +123,7 @@ def read_script(text: str, name: str, stated: Format | None, variable: str | Non
 
 def read_saved(data: bytes, name: str, stated: Format | None, variable: str | None) -> Network:
     is_stated = stated is Format.MATRIX
+    check_mat_layout(data, name)
     variables = mat_variables(data, name)
     if variable is None and not is_stated and (stated or holds_case(variables)):
         return read_matpower_mat(data, name)

@@ -79,6 +79,8 @@ def _is_title(line: str, below: str, lookup: BusLookup) -> bool:
             return False
     if len(items) == 1 and items[0].isdecimal() and not is_figure:
         return False
+    if lookup.has_names and not is_figure and _after_label(line, lookup) != line:
+        return False
     return line.endswith(":") or not lookup.has_names or _TITLE_WORD.search(plain) is not None
 
 
@@ -109,7 +111,8 @@ def _rows(passage: Sequence[Text], name: str, lookup: BusLookup) -> Iterator[Row
             yield from [(number, items)] if items else []
             return
     # Beside braces or square brackets, round ones hold a remark or a name.
-    brackets = r"[\[{]([^][{}]*)[\]}]" if re.search(r"[\[{]", text) else r"\(([^()]*)\)"
+    is_bracketed = re.search(r"[\[{]", text) and not re.search(r"[\[{]\s*\(", text)
+    brackets = r"[\[{]([^][{}]*)[\]}]" if is_bracketed else r"\(([^()]*)\)"
     line, done = 0, 0
     for group in re.finditer(brackets, text):
         _refuse_buses_outside(text[done : group.start()], name, passage[line][0], lookup)

@@ -1,7 +1,7 @@
 """Statuses, kinds, counts and sheets: read when they are clear, and otherwise named in a warning."""
 
 import pytest
-from fixtures import circuits, edited, refusal, saved, workbook
+from fixtures import circuits, fixture, refusal, saved, workbook
 
 from pqm.readers.common import limits
 from pqm.readers.loading import load
@@ -67,6 +67,7 @@ def test_a_clear_status_is_read(ring, column):
 @pytest.mark.parametrize(
     "column",
     cases("""
+    S|1|0  Circuit OK|1|0  Installed|1|0  code|0|99
     cond|1|0  flag|Y|N  xyz|0|1  Stan|zał|wył  mode|1|2  tie||x  k|1|-1  Open/Closed|0|1  On/Off (0/1)|1|0
     Remarks||normally open tie  outserv||1  Position|A|B  Switch|1|0  ok|✓|✗  状态|合|分  Durum|Devrede|Kesik
     Stage|existing|planned  sw|true|false  Zustand|normal|gestört  Condição|L|D  Circuit breaker|1|0
@@ -313,5 +314,6 @@ def test_a_comment_in_another_encoding_stops_nothing(tmp_path, comment, encoding
     foreign = comment.encode(encoding)
     table = load(saved(tmp_path, "a.csv", mark + b"# " + foreign + "\nfrom,to\nItaú,北京\n".encode()))
     assert table.buses == ("Itaú", "北京")
-    case = edited("valley.m", "mpc.bus = [", "mpc.bus = [ % @").encode().replace(b"@", foreign)
+    case = fixture("valley.m").encode().replace(b".bus = [", b".bus = [ % " + foreign)
+    assert foreign in case
     assert len(load(saved(tmp_path, "a.m", mark + case)).buses) == 5

@@ -200,7 +200,8 @@ def _without_titles(table: Table) -> Sequence[TableRow]:
         if _is_prose(row):
             below = rows[at + 1]
             is_above_header = _is_prose(below) and len(below.filled()) >= max(2, filled)
-            is_title = filled < 2 or is_odd or is_above_header
+            is_sentence = filled < length and any(len(cell.split()) > 4 for cell in row.cells)
+            is_title = filled < 2 or is_sentence or is_odd or is_above_header
         else:
             is_title = is_odd and set(row.filled()) <= {str(length), str(length - 1)}
         if not is_title:

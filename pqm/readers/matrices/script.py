@@ -33,7 +33,7 @@ _ASSIGNMENT = re.compile(rf"({_NAME})\s*(\([^=]*\)|\{{[^=]*\}})?\s*([-+*/|&]?)=(
 _TARGETS = re.compile(rf"(?<![\w.])({_NAME})\s*(?:\([^=]{{0,200}}\))?\s*[-+*/|&]?=(?!=)")
 _LITERAL = re.compile(
     r"(?:(?P<factor>[^][*\s]+)\s*\*\s*|-\s*)?(?P<call>(?:sparse|logical|double|full)\s*\(\s*)?"
-    r"\[(?P<body>[^][]*)\](?(call)\s*\))(?P<turned>\.?')?"
+    r"\[(?P<body>[^][]*)\](?P<turned>\.?')?(?(call)\s*\))"
 )
 _BLANK = re.compile(r"(zeros|eye|speye|false|sparse)\((\w+)(?:,(\w+))?\)")
 _IDENTITY = r"(?:sp)?eye\((?:\w+|(?:size|length)\(@(?:,[12])?\))(?:,\w+)?\)"

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from ..common.labels import folded
-from .status_words import NO, YES, abbreviations, state
+from .status_words import NO, NORMAL_POSITIONS, YES, abbreviations, state
 
 _LONGEST_PHRASE = 4
 _EQUALS = "="
@@ -59,6 +59,7 @@ def _terms(text: str, words: Collection[str], yes: bool) -> list[str | bool]:
     """Values, equals signs, and for each phrase whether it means in service. Other words are dropped."""
     tokens = re.findall(r"[0-9]+|[^\W\d_]+|[=,;/]|(?<=[0-9]):|(?<=[0-9] ):", text)
     terms: list[str | bool] = []
+    positions = next((pair for pair in NORMAL_POSITIONS if set(pair) == set(words)), ())
     at = 0
     while at < len(tokens):
         token, length = tokens[at], 1
@@ -67,7 +68,7 @@ def _terms(text: str, words: Collection[str], yes: bool) -> list[str | bool]:
         dangles = (phrase or token) in _PARTICLES and "".join(tokens[at + 1 : at + 2]).isalpha()
         if token in "=:":
             terms.append(_EQUALS)
-        elif len(token) == 1 and (token.isdecimal() or token in words):
+        elif (len(token) == 1 and (token.isdecimal() or token in words)) or token in positions:
             terms.append(token)
         elif phrase and not dangles:
             terms.append(bool(state(phrase)))

@@ -150,7 +150,7 @@ def _warn_of_legends(rows: LineRows, column: int, reading: Reading) -> None:
 def _warn_of_other_statuses(rows: LineRows, chosen: int, closed: list[bool]) -> None:
     for column, reading in _likely_statuses(rows).items():
         rows.placed.add(column)
-        if any(
+        if column != chosen and any(
             is_in and not reading[row.cell(column)]
             for row, is_in in zip(rows.layout.lines, closed, strict=True)
         ):

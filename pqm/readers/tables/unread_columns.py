@@ -12,7 +12,7 @@ from .table import is_number
 
 _HARMLESS = re.compile(
     # Electrical quantities and their units.
-    r"[rxbgzypqsv]|[rxbg](?:pu|sh|c|ohm)|pu|ohms?|k?v|[km](?:w|va|var)|k?m|miles?|mi|ft|ka|hz|deg|[uv]n(?:om)?|"
+    r"[rxbgzypqv]|[rxbg](?:pu|sh|c|ohm)|pu|ohms?|k?v|[km](?:w|va|var)|k?m|miles?|mi|ft|ka|hz|deg|[uv]n(?:om)?|"
     r"resist\w*|widerstand|rea[ckt]+an\w*|imped\w*|s[uz]s?cep\w*|condu[ct]+an\w*|admit\w*|charging|capaci\w*|"
     r"volt\w*|tens\w*|\w*spannung|rat(?:e[abc]?|ed|ing|io)|limit\w*|ampac\w*|current|corrente|corriente|courant|"
     r"\w*max\w*|min|angmin|nom\w*|taps?|shift|ang(?:le|ulo)?|power|poten\w*|puissance|\w*leistung|load\w*|carga|"
@@ -20,15 +20,15 @@ _HARMLESS = re.compile(
     # How long the line is, and what it is made of.
     r"len|length|dline|dist(?:ance|ancia|anza)?|comprimento|extensao|longitud|longueur|la?e?nge|lunghezza|"
     r"phas\w*|fas[ei]s?|condu[ct]+(?:or|eur|ore)\w*|leiter\w*|cab(?:le|o)|cavo|kabel\w*|materia\w*|wires?|bundle\w*|"
-    r"config\w*|linecode|geometry|model\w*|std|size|se[cz]+(?:ao|ion|ione)|section|bitola|querschnitt|units?|"
-    r"overhead|underground|install\w*|construc\w*|insulat\w*|tower|transformer|trafo|xfmr|vector|cooling|"
+    r"config\w*|linecode|geometry|model[oe]?|std|size|se[cz]+(?:ao|ion|ione)|section|bitola|querschnitt|units?|"
+    r"overhead|underground|insulat\w*|tower|transformer|trafo|xfmr|vector|cooling|"
     # What it is called, where it is and whose.
     r"circuit[o]?|circ|ckt|cct|stromkreis|terna|id|idx|index|name|nome|label|n[or]|num\w*|"
     r"area|zon[ae]|regi\w*|gebiet|country|pais|pays|land|uf|city|cidade|municip\w*|district|locat\w*|"
     r"owner\w*|propriet\w*|eigentumer|\w*betreiber|operator|company|empresa|utility|agente|tso|"
     r"feeder|alimentador|substation|subesta\w*|network|grid|level|nivel|manufacturer|fabricante|colou?r|"
     r"year|ano|annee|anno|\w*jahr|date|data|fecha|lat\w*|lon|customers|clientes|failure|repair|lambda|"
-    r"notes?|notas?|remarks?|comment\w*|coment\w*|obs\w*|descri\w*|bemerkung\w*|remarques?"
+    r"notes?|notas?|remarks?|comment\w*|coment\w*|obs|observa\w*|descri\w*|bemerkung\w*|remarques?"
 )
 _UNIT = re.compile(
     r"[(\[]\s*(?:[kMmµu]?(?:[VAWSFHmΩ]|VAr?|var|[oO]hms?)|p\.?u\.?|%|°|h|mi|ft)(?:/\w+)?\s*[)\]]"
@@ -81,7 +81,9 @@ def _may_be_a_flag(rows: LineRows, column: int, has_status: bool) -> bool:
     filled = values - {""}
     if any(map(is_number, filled)):
         is_few = len(filled) <= 2 or hinted or {"0", "1"} <= filled
-        return values <= _SMALL and is_few and (hinted or not rows.counts_repeats(column))
+        is_pair = len(values) == 2 and all(map(str.isdecimal, filled)) and min(map(len, values)) < 2
+        are_codes = (values <= _SMALL and is_few) or (is_pair and len(rows.layout.lines) > 2)
+        return are_codes and (hinted or not rows.counts_repeats(column))
     if values <= _ANSWERS or all(state(value) is not None for value in filled):
         return True
     is_repeated = len(rows.layout.lines) > len(values)
@@ -89,7 +91,11 @@ def _may_be_a_flag(rows: LineRows, column: int, has_status: bool) -> bool:
 
 
 def is_harmless(title: str) -> bool:
-    return bool(_UNIT.search(title)) or any(map(_HARMLESS.fullmatch, words_of(title)))
+    if re.search(r"\bN[./]?[OC]\b", title):  # normally open, not a number
+        return False
+    words = words_of(title)
+    is_qualified = any(each in ("flag", "ok") or (each != "in" and state(each) is not None) for each in words)
+    return bool(_UNIT.search(title)) or (any(map(_HARMLESS.fullmatch, words)) and not is_qualified)
 
 
 def _are_materials(cells: Collection[str]) -> bool:
