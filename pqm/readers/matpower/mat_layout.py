@@ -24,7 +24,7 @@ def check_mat_layout(data: bytes, name: str) -> None:
     order = "<" if data[126:128] == b"IM" else ">"
     unpacked = 0
     try:
-        for kind, content in _elements(memoryview(data)[_HEADER_BYTES:], order):
+        for kind, content in _elements(memoryview(data)[_HEADER_BYTES:], order, name):
             variables = [(kind, content)]
             if kind == _COMPRESSED:
                 plain = zlib.decompressobj().decompress(content, _TAG_BYTES)
@@ -32,16 +32,16 @@ def check_mat_layout(data: bytes, name: str) -> None:
                 unpacked += claimed
                 limits.check_size(unpacked, limits.MAX_BYTES, "bytes unpacked", name)
                 plain = zlib.decompressobj().decompress(content, _TAG_BYTES + claimed)
-                variables = list(_elements(memoryview(plain), order))
+                variables = list(_elements(memoryview(plain), order, name))
             for variable in variables:
-                _check_array(variable, order, 0)
+                _check_array(variable, order, name, 0)
     except InputError:
         raise
     except (ValueError, struct.error, zlib.error):
         raise InputError(f"{name}: a damaged or cut-off .mat file") from None
 
 
-def _elements(data: memoryview, order: str) -> Iterator[Element]:
+def _elements(data: memoryview, order: str, name: str) -> Iterator[Element]:
     at = 0
     while at < len(data):
         kind, size = struct.unpack_from(f"{order}II", data, at)
@@ -51,17 +51,18 @@ def _elements(data: memoryview, order: str) -> Iterator[Element]:
             continue
         at += _TAG_BYTES
         if at + size > len(data):
+            limits.check_size(size, limits.MAX_BYTES, "bytes unpacked", name)
             raise ValueError
         yield kind, data[at : at + size]
         at += size if kind == _COMPRESSED else size + -size % 8
 
 
-def _check_array(array: Element, order: str, depth: int) -> None:
+def _check_array(array: Element, order: str, name: str, depth: int) -> None:
     if array[0] != _MATRIX or depth > _DEEPEST:
         raise ValueError
     if not array[1]:
         return
-    (_, flag_bytes), *parts = _elements(array[1], order)
+    (_, flag_bytes), *parts = _elements(array[1], order, name)
     flags, _ = struct.unpack(f"{order}II", flag_bytes)
     kind = flags & 0xFF
     inner = [part for part in parts if part[0] not in _DATA_TYPES]
@@ -78,4 +79,4 @@ def _check_array(array: Element, order: str, depth: int) -> None:
         if not fits:
             raise ValueError
     for part in inner:
-        _check_array(part, order, depth + 1)
+        _check_array(part, order, name, depth + 1)
