@@ -1,0 +1,257 @@
+"""The engine's parts against their definitions, on input that whole models seldom lead to."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from itertools import chain, combinations, product
+from random import Random
+
+import numpy as np
+import pytest
+from pqm_backends.bnb import Bnb, branch_and_cut, containment, engine
+from pqm_backends.bnb.branch_and_cut import BranchAndCut
+from pqm_backends.bnb.context import Context
+from pqm_backends.bnb.cost_tiers import CostTiers
+from pqm_backends.bnb.cuts import CutBook, Picks
+from pqm_backends.bnb.dense_search import DenseSearch
+from pqm_backends.bnb.division import Stage, divide
+from pqm_backends.bnb.inequalities import Inequalities
+from pqm_backends.bnb.part import Part
+from pqm_backends.bnb.probing import probe
+from pqm_backends.bnb.questions import Standing
+from pqm_backends.bnb.reductions import Reduction
+from pqm_backends.bnb.states import Layout
+from pqm_backends.bnb.steps import Steps
+from pqm_backends.bnb.tasks import run
+from pqm_backends.bnb.techniques import Technique
+
+import pqm
+from experiments.small_budgets import small_budgets
+from pqm.certificates import checker
+from pqm.certificates.writing import certificate_lines
+from pqm.contract.settings import Settings
+
+
+class Case:
+    """A small model with every subset judged, and some rows marked tight, rightly or not."""
+
+    def __init__(self, seed):
+        draws = self.draws = Random(seed)
+        width, most = draws.randint(5, 11), draws.choice([1, 1, 2, 3])
+        rows = [draws.sample(range(width), draws.randint(2, 5)) for _ in range(draws.randint(4, 14))]
+        prices = draws.choice([[1], [1], [1, 2], [2, 3, 5], [0, 1, 2]])
+        demands = [draws.randint(1, min(most, len(row) - draws.choice([0, 1, 1, 1]))) for row in rows]
+        costs = draws.choices(prices, k=width)
+        self.model = pqm.CoverModel.build(map(str, range(width)), rows, costs=costs, demands=demands)
+        part = Part.of(self.model, self.model.costs)
+        subsets = np.arange(2**width)[:, None] >> np.arange(width) & 1
+        spare = np.array([subsets[:, row].sum(axis=1) for row in rows]).T - demands
+        self.covers, self.spare = subsets[(spare >= 0).all(axis=1)], spare[(spare >= 0).all(axis=1)]
+        self.costs = self.covers @ costs
+        self.optimum = int(self.costs.min())
+        self.optimal = self.costs == self.optimum
+        truly_tight = ~self.spare[self.optimal].any(axis=0)
+        marked = np.array([draws.random() < 0.7 for _ in rows])
+        self.part = replace(part, tight=marked & truly_tight if seed % 3 else marked)
+        self.honest = not (self.part.tight & ~truly_tight).any()
+
+
+case = cache(Case)
+
+
+def placements(matrix):
+    return sorted(tuple(row.nonzero()[0].tolist()) for row in matrix)
+
+
+def checked(case, steps, monkeypatch):
+    """What the checker makes of a proof that starts with the case's marks: a cost and a count, or None."""
+    text = "".join(certificate_lines(case.model, steps.lines()))
+    checking, plain = checker.Checker(text.encode()), checker.Problem
+
+    def first_problem(columns, rows, demands, _tight):
+        monkeypatch.setattr(checker, "Problem", plain)
+        return plain(columns, rows, demands, set(case.part.tight.nonzero()[0].tolist()))
+
+    monkeypatch.setattr(checker, "Problem", first_problem)
+    checking.read_model()
+    try:
+        return checking.prove()
+    except checker.Refused as refusal:
+        assert str(refusal) == "the proof gives only a lower bound"
+        return None
+
+
+@pytest.mark.parametrize("batch", range(12))
+def test_right_marks_lose_no_optimum_and_wrong_ones_admit_no_false_cover(batch, monkeypatch):
+    for seed in range(12 * batch, 12 * batch + 12):
+        it, draws = case(seed), Random(seed)
+        use = frozenset(Technique) - set(draws.sample(list(Technique), draws.choice([0, 1, 2, 5])))
+        use -= {Technique.DENSE_SEARCH} if seed % 4 else set()
+        search, steps = pqm.Search(it.model, Settings()), Steps(True)
+        context, found = Context(use, search.check, search.work), None
+
+        def new_oracle(part, standing, search=search, use=use, steps=steps):
+            return BranchAndCut(part, standing, search, use, 100, steps)
+
+        solver = engine.Engine(context, new_oracle, lambda *_: None)
+        with small_budgets(1 + seed % 5 // 4):
+            division = divide(
+                Reduction(it.part, steps, Counter()), [Stage.NONE, Stage.ALL][seed % 2], context
+            )
+            if division and run(solver.price(division, it.optimum + draws.choice([0, 0, 9]))):
+                found = run(solver.gather(division))
+        if division:
+            solver.close(division)
+        value = checked(it, steps, monkeypatch)
+        members = (
+            sorted(pqm.OptimaSet(it.model.columns, [*context.diagram, (found,)]).placements())
+            if found
+            else []
+        )
+        if it.honest:
+            assert members == placements(it.covers[it.optimal])
+            assert value == (division.bound(), len(members)) == (it.optimum, it.optimal.sum())
+        elif members:
+            assert set(members) <= set(placements(it.covers[it.costs == division.bound()]))
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_probing_keeps_every_cover_that_fills_the_tight_rows_exactly(batch, monkeypatch):
+    failures = 0
+    for it in map(case, range(40 * batch, 40 * batch + 40)):
+        columns, values, outcome = probe(it.part, lambda: None)
+        exact = it.covers[~it.spare[:, it.part.tight].any(axis=1)]
+        assert (
+            not len(exact)
+            if outcome is None
+            else exact[:, outcome[0]].all() and not exact[:, outcome[1]].any()
+        )
+        steps = Steps(True)
+        steps.add("probe", columns, values)
+        steps.add("end")
+        checked(it, steps, monkeypatch)
+        failures += len(columns)
+    assert failures
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_the_oracle_s_cost_and_settlements_are_true_under_any_ceiling(batch, monkeypatch):
+    if batch % 2:  # so that only the tree can find the optimum
+        monkeypatch.setattr(branch_and_cut, "rounded_cover", lambda part, _: ~part.mask())
+    for seed in range(15 * batch, 15 * batch + 15):
+        it, standing, steps = case(seed), Standing(), Steps(True)
+        use = frozenset(Technique) - ({Technique.CUTS, Technique.LOCAL_SEARCH} if seed % 4 else set())
+        ceiling = max(0, it.optimum + [0, -1, 3][seed % 3])
+        with small_budgets():
+            oracle = BranchAndCut(it.part, standing, pqm.Search(it.model, Settings()), use, 100, steps)
+            assert oracle.prove_cost(ceiling, standing, 0) or oracle.prove_cost(ceiling, standing, None)
+            assert standing.bound == min(it.optimum, ceiling + 1)
+            assert ceiling < it.optimum or it.part.cost_of(standing.cover) == it.optimum
+            oracle.write_bound(steps)
+            assert next(iter(steps)) == (
+                ("bound", ((standing.bound - 1,),)) if standing.bound else ("end", ())
+            )
+            assert checked(it, steps, monkeypatch) is None
+            for settled, _ in oracle.settlements() if ceiling >= it.optimum else ():
+                optima = it.covers[it.optimal]
+                assert optima[:, settled.always].all() and not optima[:, settled.never].any()
+                assert not it.spare[it.optimal][:, settled.tight].any()
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_the_dense_search_under_any_ceiling_and_when_resumed(batch):
+    for seed in range(20 * batch, 20 * batch + 20):
+        if 0 not in (it := case(seed)).model.costs:
+            ceiling = it.optimum + [0, -1, 1, 50][seed % 4]
+            with small_budgets():
+                dense = DenseSearch(it.part, ceiling + seed % 2, lambda: None)
+                dense.optima(ceiling + seed % 2, 0)
+                found = dense.optima(ceiling, 10**9)
+            assert placements(found) == placements(it.covers[it.optimal & (it.costs <= ceiling)])
+            assert dense.ceiling == min(ceiling, it.optimum)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_cut_from_any_pick_is_the_one_that_its_step_describes(seed):
+    it, draws, book, steps = case(seed), Random(seed), CutBook(100), Steps(True)
+    rows, width = Inequalities.of(it.part), it.part.width
+    for _ in range(2):
+        picked = np.array(draws.choices(range(len(rows.sides)), k=18))
+        times, divisors = np.array(draws.choices([1, 2, 3], k=18)), np.array(draws.choices([2, 3, 5], k=6))
+        point = np.array(draws.choices([0, 0, 0.1, 1], k=width), dtype=float)
+        picks = Picks(np.arange(6).repeat(3), picked, times, divisors)
+        rows = rows.followed_by(book.violated_cuts(rows, picks, point, ~it.part.mask()))
+    matrix = np.zeros((len(rows.sides), width), dtype=int)
+    matrix[rows.entry_rows, rows.entry_columns] = rows.coefficients
+    assert (it.covers @ matrix.T >= rows.sides).all()
+    made = dict(zip(rows.names.tolist(), np.column_stack([matrix, rows.sides]), strict=True))
+    book.write(made, it.part.columns, steps)
+    for _, ((name, divisor), parents, times, lowered) in steps:
+        total = sum(made[parent] * factor for parent, factor in zip(parents, times, strict=True))
+        total[-1] -= (total[lowered] % divisor).sum()
+        total[lowered] -= total[lowered] % divisor
+        assert (-(-total // divisor) == made[name]).all()
+
+
+@pytest.mark.parametrize("unit", [3, 4, 5, 7, 10, 100, 1000])
+def test_shrunk_costs_rank_all_sets_alike(unit):
+    for offsets in product((-1, 0, 2), repeat=3):
+        costs = [
+            unit,
+            *(unit * multiple + offset for multiple, offset in zip((2, 2, 3), offsets, strict=True)),
+            0,
+        ]
+        tiers = CostTiers(costs, True, Steps(False))
+        assert min(tiers.costs) >= 0 and (unit < 10 or max(tiers.costs) < 30)
+        subsets = np.array(list(product((0, 1), repeat=len(costs))))
+        assert list(map(tiers.true_cost, (subsets @ tiers.costs).tolist())) == (subsets @ costs).tolist()
+        restored = list(map(tiers.true_cost, range(sum(tiers.costs) + 1)))
+        assert restored == sorted(set(restored))
+
+
+@pytest.mark.parametrize("batch", [1, 1000])
+def test_nested_rows_are_exactly_the_subsets_even_if_their_signatures_agree(batch, monkeypatch):
+    monkeypatch.setattr(containment, "_BATCH", batch)
+    monkeypatch.setattr(containment, "scrambled", lambda values: np.zeros(len(values), dtype=np.uint64))
+    for it in map(case, range(15)):
+        rows = list(map(set, it.model.rows))
+        nested = {(a, b) for a, b in product(range(len(rows)), repeat=2) if a != b and rows[a] <= rows[b]}
+        assert set(zip(*containment.nested_rows(it.part), strict=True)) == nested
+
+
+@pytest.mark.parametrize("top_slot", range(58, 66))
+def test_keys_order_joins_and_states_at_the_end_of_a_machine_word(top_slot):
+    model = pqm.CoverModel.build("ab", [[0, 1], [0, 1]])
+    layout = Layout(Part.of(model, model.costs), np.array([0, top_slot]))
+    for joins in ([0], [5], [0, 1], [0, 1, 6]):
+        pairs = list(product(joins, [0, 1, 2**top_slot, 2**top_slot + 1]))
+        states = np.array([state for _, state in pairs], dtype=layout.ones.dtype)
+        keys = layout.keys(np.array([join for join, _ in pairs]), states).tolist()
+        assert keys == sorted(set(keys)) and layout.ones.tolist() == [1, 2**top_slot]
+
+
+def test_blocks_that_differ_in_any_way_have_different_keys():
+    part = case(1).part
+    changes = {
+        "columns": part.columns + 1,
+        "rows": part.rows + 1,
+        "demands": part.demands + 1,
+        "tight": ~part.tight,
+    }
+    keys = [
+        engine._key(part),
+        *(engine._key(replace(part, **{name: value})) for name, value in changes.items()),
+    ]
+    assert len(set(keys)) == 5
+
+
+def test_a_long_count_tells_its_progress():
+    heard = []
+    model = pqm.CoverModel.build(
+        map(str, range(12)), chain(combinations(range(6), 3), combinations(range(6, 12), 3))
+    )
+    search = pqm.Search(model, Settings(), lambda event, value, _: heard.append((event, value)))
+    with small_budgets():
+        Bnb("bnb").solve(model, search)
+    blocks = [value for event, value in heard if event == "blocks"]
+    assert (blocks[0], blocks[-1][1]) == ((0, 2), 0) and blocks[-1][0] >= 2 and ("optimum", 8) in heard
