@@ -62,6 +62,11 @@ TRUE = [
     ),
     (model_of("01", fixed_in=[0, 1]), "end"),
     (model_of("01 01"), "implied 0 ; 1 | search 1"),
+    (model_of("01 02 3", [5, 2, 2, 2]), "search 6"),
+    (
+        model_of("012", demands=[2]),
+        "exclude 2 | price 1 ; 0 ; 1 | leaf | settle ; ; 0 | eliminate 0 1 2 ; 0 ; 0 ; 0 0 ; 1 2 | end",
+    ),
     (
         model_of("01 02 12 03 45 46 56 47"),
         "exclude 4 | price 1 ; 2 3 6 7 ; 1 1 1 1 | leaf | settle ; ; 2 3 6 7 | probe 3 4 ; 1 0 | search 2",

@@ -105,7 +105,14 @@ def test_a_member_held_as_often_as_the_modulus_and_once_more_is_noticed():
     doubled = [(((), ()),)]
     for _ in range(127):
         doubled.append((((), (len(doubled) - 1,)),) * 2)
-    assert not same_members(doubled[:1], doubled)
+    assert not same_members(doubled[:1], doubled) and not same_members(doubled, doubled[:1])
+
+
+def test_sets_are_compared_whole_however_they_are_built():
+    first, second = (((0,), ()), ((1,), ())), (((2,), ()), ((3,), ()))
+    whole, listed = [first, second, (((4,), (0, 1)),)], [(a, b, 4) for a in (0, 1) for b in (2, 3)]
+    assert same_members(whole, [tuple((member, ()) for member in listed)])
+    assert not same_members(whole, [first, second, (((5,), (0, 1)),)])
 
 
 BASE = {"rows": "01 12", "costs": [1, 2, 1], "demands": [1, 1]}
@@ -129,6 +136,13 @@ def test_a_certificate_for_another_model_is_bad_input(stored, change, difference
     for model, certified_model in ((one, other), (other, one)):
         with pytest.raises(pqm.InputError, match=rf"x\.cert: made for another model: .*({difference})"):
             pqm.verify(model, certificate=stored(certificate_of(certified_model)))
+
+
+@pytest.mark.parametrize("label", [b'"0"', b'"1"', b'"2"'])
+def test_a_certificate_with_one_other_label_is_for_another_model(stored, label):
+    model = model_of("012")
+    with pytest.raises(pqm.InputError, match="only one of the two"):
+        pqm.verify(model, certificate=stored(text_of(model, "search 1").replace(label, b'"x"')))
 
 
 def test_labels_must_not_repeat_and_the_unit_of_costs_is_free(stored):

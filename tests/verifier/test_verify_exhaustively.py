@@ -11,7 +11,9 @@ from pqm.certificates.fingerprints import telling_member
 from pqm.contract.registry import find_backend
 from pqm.contract.search import Search
 from pqm.contract.settings import Settings
-from pqm.verifier import lists
+from pqm.milp.nogood import CoverProgram
+from pqm.verifier import lists, structures
+from pqm.verifier.blocks import Block
 from pqm.verifier.ordered_diagram import OrderedDiagram
 from pqm.verifier.pruned_branches import missing_covers
 
@@ -71,8 +73,15 @@ def test_of_two_paths_to_a_pruned_state_the_cheaper_is_tried(model, lacking):
 def test_a_proven_block_does_not_vouch_for_one_that_differs_only_in(model, complete, incomplete):
     claim = product(model, *([map(int, each) for each in text.split()] for text in (complete, incomplete)))
     outcome = pqm.verify(model, claim, "highs")
-    assert (outcome.verdict, outcome.flaws) == ("refuted", ())
+    assert (outcome.verdict, outcome.flaws, outcome.all_missing_listed) == ("refuted", (), False)
     assert outcome.missing and not any(each in claim for each in outcome.missing)
+
+
+def test_claims_of_one_size_are_different_questions():
+    block = Block([0, 1, 2], model_of("012"), [])
+    one, other = (OrderedDiagram.of([[choice([[0], [last]])]], range(3), lambda: None) for last in (1, 2))
+    assert one.root == other.root
+    assert structures._question(block, one) != structures._question(block, other)
 
 
 @pytest.mark.parametrize("route", [{}, {"backend": "highs"}], ids=["certificate", "solver"])
@@ -101,6 +110,24 @@ def test_a_claim_is_verified_only_if_it_is_the_optima(route, seed, monkeypatch):
                     else set(outcome.missing) <= lacking
                 )
                 assert bool(outcome.flaws) <= (sorted(members) != sorted(set(optima) & set(members)))
+
+
+@pytest.mark.parametrize("as_list", [False, True])
+def test_a_solver_that_overlooks_a_claimed_cover_has_failed(monkeypatch, as_list):
+    model, members = model_of("01", [1, 2]), [(0,), (1,)]
+    monkeypatch.setattr(CoverProgram, "optimise", lambda _: (1,))
+    outcome = pqm.verify(model, members if as_list else product(model, members), "highs")
+    assert (outcome.verdict, outcome.failed) == ("inconclusive", True)
+    assert "dearer than a claimed one" in outcome.unproven
+
+
+def test_a_certificate_names_all_that_a_small_product_lacks():
+    model = model_of("012 34 56")
+    outcome = pqm.verify(model, product(model, [[0], [1]], [[3], [4]], [[5], [6]]))
+    assert (outcome.missing, outcome.all_missing_listed) == (
+        tuple(("2", a, b) for a in "34" for b in "56"),
+        True,
+    )
 
 
 def test_a_telling_member_is_found_among_independent_choices():
