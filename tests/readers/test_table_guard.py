@@ -38,6 +38,7 @@ def cases(text):
 @pytest.mark.parametrize(
     "column",
     cases("""
+    Status (true = open)|false|true  Status (0 = closed)|FALSE|TRUE  Status (closed if 0)|0|1
     u|1|0  outserv|0|1  normalOpen|false|true  is_open|0|1  Normally closed|Y|N  On/Off|1|0  Off/On|1|0
     on|1|0  Connected/Disconnected|C|D  Open/Closed|C|O  Aberto/Fechado|F|A  NC/NO|NC|NO  In/Out|In|Out
     Closed/Open|1|0  Normal position|NC|NO  Condição|NF|NA  Position|NF|NO  Posición|NC|NA  xyz|N.C.|N.O.
@@ -67,7 +68,7 @@ def test_a_clear_status_is_read(ring, column):
 @pytest.mark.parametrize(
     "column",
     cases("""
-    S|1|0  Circuit OK|1|0  Installed|1|0  code|0|99
+    Reclosing (1 = on)|1|0  S|1|0  Circuit OK|1|0  Installed|1|0  code|0|99
     cond|1|0  flag|Y|N  xyz|0|1  Stan|zał|wył  mode|1|2  tie||x  k|1|-1  Open/Closed|0|1  On/Off (0/1)|1|0
     Remarks||normally open tie  outserv||1  Position|A|B  Switch|1|0  ok|✓|✗  状态|合|分  Durum|Devrede|Kesik
     Stage|existing|planned  sw|true|false  Zustand|normal|gestört  Condição|L|D  Circuit breaker|1|0
@@ -118,6 +119,7 @@ def test_a_column_that_numbers_parallel_circuits_draws_no_warning(tmp_path):
     [
         ("Status (0 = zamknięty)", ""),
         ("Status (open?)", ""),
+        ("Status (zero = closed)", ""),
         ("Status", "Status: 0 = closed\n"),
         ("St", "# 1=open\n"),
     ],

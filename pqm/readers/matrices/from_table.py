@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...support.errors import InputError
@@ -69,15 +70,16 @@ def holds_matrix(table: Table) -> bool:
     top, side = grid.top(), grid.side()
     rows = [row.cells[grid.left : grid.left + min(grid.width, _SAMPLE)] for row in grid.body[:_SAMPLE]]
     values = {(at, column): entry(cell) for at, cells in enumerate(rows) for column, cell in enumerate(cells)}
+    stems = Counter(re.sub("[0-9]+", "", cell) for cell in top)
+    ends = headers.line_ends(top)
+    if ends and stems[re.sub("[0-9]+", "", top[ends.first[0]])] > 3:  # Bus1, Bus2, Bus3, Bus4
+        return True
     if 5 * list(values.values()).count(None) > len(values):
         return False
     if len(side) > 1 and len(top) > 1 and set(map(_look, side)) <= set(map(_look, top)):
         return True
-    is_series = len({re.sub("[0-9]+", "", cell) for cell in top}) == 1
-    if grid.width < 3 or (grid.header and not is_series and headers.line_ends(grid.header.cells)):
+    if grid.width < 3 or (grid.header and len(stems) > 1 and headers.line_ends(grid.header.cells)):
         return False
-    if is_series and grid.width > 3 and headers.line_ends(top):
-        return True
     sample = Matrix(len(rows), min(grid.width, _SAMPLE), {at: value for at, value in values.items() if value})
     return (len(rows) > 1 or bool(top)) and sample.is_plausible()
 
@@ -114,7 +116,20 @@ def table_matrix(table: Table) -> Matrix:
         raise table.fault(
             grid.body[0], "cannot tell where this triangle's diagonal is; fill its blanks with 0"
         )
-    return matrix
+    return _with_rows_in_number_order(matrix) if labels and not grid.has_side else matrix
+
+
+def _with_rows_in_number_order(matrix: Matrix) -> Matrix:
+    """Columns may have been moved with their titles. Only symmetry can show that the rows were not."""
+    numbers = [re.sub(r"\D", "", label).zfill(30) for label in matrix.labels]
+    if matrix.height != matrix.width or len(set(numbers)) < matrix.width or matrix.is_triangular():
+        return matrix
+    buses = sorted(range(matrix.width), key=numbers.__getitem__)
+    moved = {(buses[row], column): value for (row, column), value in matrix.entries.items()}
+    was_symmetric, is_symmetric = (
+        all(at[::-1] in entries for at in entries) for entries in (matrix.entries, moved)
+    )
+    return replace(matrix, entries=moved, places=()) if is_symmetric and not was_symmetric else matrix
 
 
 def _may_have_lost_an_edge(grid: Grid, matrix: Matrix) -> bool:

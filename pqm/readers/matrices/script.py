@@ -27,13 +27,13 @@ _HARMLESS |= {
     "pause",
 }
 
-_NAME = r"[A-Za-z][\w.]*"
+_NAME = r"[A-Za-z][\w.]*+"
 _RUNS_CODE = re.compile(r"(?<![\w.])(?:eval|evalc|evalin|assignin|run|source|load)\b")
-_ASSIGNMENT = re.compile(rf"({_NAME})\s*(\([^=]*\)|\{{[^=]*\}})?\s*([-+*/|&]?)=(?!=)\s*(.*)", re.DOTALL)
-_TARGETS = re.compile(rf"(?<![\w.])({_NAME})\s*(?:\([^=]{{0,200}}\))?\s*[-+*/|&]?=(?!=)")
+_ASSIGNMENT = re.compile(rf"({_NAME})\s*+(\([^=]*\)|\{{[^=]*\}})?\s*+([-+*/|&]?)=(?!=)\s*+(.*)", re.DOTALL)
+_TARGETS = re.compile(rf"(?<![\w.])({_NAME})\s*+(?:\([^=]{{0,200}}\))?\s*+[-+*/|&]?=(?!=)")
 _LITERAL = re.compile(
-    r"(?:(?P<factor>[^][*\s]+)\s*\*\s*|-\s*)?(?P<call>(?:sparse|logical|double|full)\s*\(\s*)?"
-    r"\[(?P<body>[^][]*)\](?P<turned>\.?')?(?(call)\s*\))"
+    r"(?:(?P<factor>[^][*\s]+)\s*+\*\s*+|-\s*+)?(?P<call>(?:sparse|logical|double|full)\s*+\(\s*+)?"
+    r"\[(?P<body>[^][]*)\](?P<turned>\.?')?(?(call)\s*+\))"
 )
 _BLANK = re.compile(r"(zeros|eye|speye|false|sparse)\((\w+)(?:,(\w+))?\)")
 _IDENTITY = r"(?:sp)?eye\((?:\w+|(?:size|length)\(@(?:,[12])?\))(?:,\w+)?\)"

@@ -18,7 +18,8 @@ class Kind(Enum):
 _WORDS = {
     Kind.DC_LINK: r"(?:hv|mv)?dc(?:line|link)?|(?:elo|linha)cc|ccat|hgue?|ccht",
     Kind.SWITCH: (
-        r"(?:load|break|circuit|air|bus|tie)*(?:switch|breaker|disconnect(?:or|er)?|coupler)|isolator|"
+        r"(?:load|break|circuit|air|bus|tie)*(?:switch|breaker|disconnect(?:or|er)?|coupler)|isolator|bustie|"
+        r""
         r"(?:auto)?recloser|sectionali[sz]er|fuse|cutout|jumper|[vgoam]?cb|lbs|lbd|sw|brk|bkr|ds|dj|chave|"
         r"disjuntor|disyuntor|sec+ionadora?|sec+ionalizadora?|religadora?|reconectador|restaurador|interruptor|"
         r"fusivel|fusibl?e|fusibile|cuchilla|disjoncteur|sectionneur|interrupteur|reenclencheur|"
@@ -33,7 +34,8 @@ _WORDS = {
     Kind.LINE: (
         r"(?:ac|overhead|transmission)?line(?:segment)?|branch|feeder|section|segment|lateral|trunk|main|overhead|"
         r"conductor|wire|aerial|linha|linea|linee|ligne|\w*leitung|zweig|ramo|rami|rama|ramal|trecho|tramo|tratta|"
-        r"troncon|alimentador|aere[oa]|aerien(?:ne)?|transmission|distribution|impedance|series|serie|"
+        r"troncon|alimentador|aere[oa]|aerien(?:ne)?|transmission|distribution|impedance|series|serie|reactor|"
+        r""
         r"ac|hvac|l|ln|lt|tl|oh|ohl|ol|hv|mv|lv"
     ),
 }

@@ -35,7 +35,7 @@ def read_legend(title: str, words: Collection[str], yes: bool) -> Legend:
             return Legend(_completed(closed)) if is_clear else Legend({}, unclear=True)
         if closed := _pairs(terms, shape):
             return Legend(_completed(closed))
-        if (codes and _EQUALS in shape) or (part != text and meanings == [not yes]):
+        if _EQUALS in shape or (part != text and meanings == [not yes]):
             return Legend({}, unclear=True)
     return Legend({})
 
@@ -68,7 +68,11 @@ def _terms(text: str, words: Collection[str], yes: bool) -> list[str | bool]:
         dangles = (phrase or token) in _PARTICLES and "".join(tokens[at + 1 : at + 2]).isalpha()
         if token in "=:":
             terms.append(_EQUALS)
-        elif (len(token) == 1 and (token.isdecimal() or token in words)) or token in positions:
+        elif (
+            (len(token) == 1 and (token.isdecimal() or token in words))
+            or token in positions
+            or (token in YES | NO and token in words and _EQUALS in tokens[max(0, at - 1) : at + 2])
+        ):
             terms.append(token)
         elif phrase and not dangles:
             terms.append(bool(state(phrase)))
@@ -97,7 +101,8 @@ def _pairs(terms: list[str | bool], shape: str) -> dict[str, bool]:
 
 
 def _completed(closed: dict[str, bool]) -> dict[str, bool]:
-    for one, other in ("01", "10", "yn", "ny", "sn"):
-        if one in closed:
-            closed.setdefault(other, not closed[one])
+    """A legend for 1 explains yes and true as well, and implies the opposite for 0."""
+    for same, opposite in ((YES, NO), (NO, YES)):
+        if explained := [closed[code] for code in closed if code in same]:
+            return dict.fromkeys(opposite, not explained[0]) | dict.fromkeys(same, explained[0]) | closed
     return closed

@@ -1,8 +1,10 @@
 """The lines of one table, column by column."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ..common.labels import folded
 from . import headers
 from .choices import NONE
 from .line_layout import Layout
@@ -61,12 +63,11 @@ class LineRows:
         """How to give the column to a flag."""
         title = self.title(column)
         is_plain = title.isidentifier() and len(title) < 40 and title != NONE
-        header = self.layout.header
-        return (
-            title
-            if header and is_plain and len(headers.named_column(header.cells, title)) == 1
-            else str(column + 1)
-        )
+        return title if is_plain and self._title_counts[folded(title)] == 1 else str(column + 1)
+
+    @cached_property
+    def _title_counts(self) -> Counter[str]:
+        return Counter(map(folded, self.layout.header.cells if self.layout.header else ()))
 
     def warn(self, column: int, text: str) -> None:
         self.placed.add(column)

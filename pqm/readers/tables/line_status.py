@@ -5,6 +5,7 @@ import re
 from ..common.labels import folded
 from . import headers, status_words
 from .choices import NONE, LineChoices
+from .equipment import words_of
 from .legends import alternatives, read_legend
 from .line_rows import LineRows, quoted
 from .status_words import NO, YES, state, word
@@ -70,9 +71,10 @@ def _likely_statuses(rows: LineRows) -> dict[int, Reading]:
         are_states = all(state(each) is not None for each in words)
         if (
             status_words.yes_means(title) is not None
-            or (legend.closed and re.search(r"[=:(\[]", title) and _names_a_state(title))
+            or (legend.closed and _has_legend_of_a_line(title))
             or words <= alternatives(title).keys()
-            or (title in ("u", "U") and words == {"0", "1"})  # as ANDES has it
+            or (title in ("u", "U") and words == {"0", "1"})
+            or (title == "u" and words == {"0"})  # as ANDES has it
             or any(words == set(pair) for pair in status_words.NORMAL_POSITIONS)
             or (are_states and not _is_of_other_equipment(title) and _speak_of_a_line(title, words))
         ):
@@ -83,6 +85,15 @@ def _likely_statuses(rows: LineRows) -> dict[int, Reading]:
 def _names_a_state(title: str) -> bool:
     """Whether a legend says more than "1 = yes"."""
     return read_legend(title, (), True).closed == read_legend(title, (), False).closed
+
+
+def _has_legend_of_a_line(title: str) -> bool:
+    """True of "Flag (0 = in service)", but not of "Reclosing (1 = on)"."""
+    words = words_of(title)
+    phrases = ("".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))
+    is_of_a_line = status_words.hints_at_status(title) or any(map(status_words.speaks_of_a_circuit, phrases))
+    has_legend = bool(re.search(r"[=:(\[]", title)) and _names_a_state(title)
+    return has_legend and is_of_a_line and not _is_of_other_equipment(title)
 
 
 def _speak_of_a_line(title: str, words: set[str]) -> bool:
@@ -119,7 +130,7 @@ def _settled_reading(rows: LineRows, column: int, open_values: tuple[str, ...] |
     reading = _reading(rows, column)
     if unknown := [cell for cell, closed in reading.items() if closed is None]:
         # A letter that is clear beside its partner is not the one to name.
-        cell = min(unknown, key=lambda cell: (0 < len(cell) < 3, cells[cell].number))
+        cell = min(unknown, key=lambda cell: (status_words.is_abbreviation(word(cell)), cells[cell].number))
         raise rows.table.fault(
             cells[cell],
             f"cannot tell from {cell[:40]!r} whether the line is in service; write 1 or 0, "

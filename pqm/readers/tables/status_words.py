@@ -110,6 +110,10 @@ def abbreviations(words: Collection[str], yes: bool) -> dict[str, bool]:
     return readings[0] if readings and all(reading == readings[0] for reading in readings) else {}
 
 
+def is_abbreviation(text: str) -> bool:
+    return any(text in tuple(pair) for pair in (*_CLOSED_AND_OPEN, *_YES_AND_NO))
+
+
 def is_sure_status(title: str) -> bool:
     return _SURE_STATUS.fullmatch(key(title)) is not None
 

@@ -14,17 +14,19 @@ _HARMLESS = re.compile(
     # Electrical quantities and their units.
     r"[rxbgzypqv]|[rxbg](?:pu|sh|c|ohm)|pu|ohms?|k?v|[km](?:w|va|var)|k?m|miles?|mi|ft|ka|hz|deg|[uv]n(?:om)?|"
     r"resist\w*|widerstand|rea[ckt]+an\w*|imped\w*|s[uz]s?cep\w*|condu[ct]+an\w*|admit\w*|charging|capaci\w*|"
-    r"volt\w*|tens\w*|\w*spannung|rat(?:e[abc]?|ed|ing|io)|limit\w*|ampac\w*|current|corrente|corriente|courant|"
+    r"volt\w*|tens\w*|\w*spannung\w*|amp(?:ere)?s?|"
+    r"rat(?:e[abc]?|ed|ing|io)|limit\w*|ampac\w*|current|corrente|corriente|courant|"
     r"\w*max\w*|min|angmin|nom\w*|taps?|shift|ang(?:le|ulo)?|power|poten\w*|puissance|\w*leistung|load\w*|carga|"
     r"flow|loss\w*|freq\w*|weight|peso|cost\w*|custo|price|"
     # How long the line is, and what it is made of.
     r"len|length|dline|dist(?:ance|ancia|anza)?|comprimento|extensao|longitud|longueur|la?e?nge|lunghezza|"
     r"phas\w*|fas[ei]s?|condu[ct]+(?:or|eur|ore)\w*|leiter\w*|cab(?:le|o)|cavo|kabel\w*|materia\w*|wires?|bundle\w*|"
     r"config\w*|linecode|geometry|model[oe]?|std|size|se[cz]+(?:ao|ion|ione)|section|bitola|querschnitt|units?|"
-    r"overhead|underground|insulat\w*|tower|transformer|trafo|xfmr|vector|cooling|"
+    r"overhead|underground|insulat\w*|tower|transformer|trans|trafo|xfr?mr|metered|"
+    r"vector|cooling|"
     # What it is called, where it is and whose.
     r"circuit[o]?|circ|ckt|cct|stromkreis|terna|id|idx|index|name|nome|label|n[or]|num\w*|"
-    r"area|zon[ae]|regi\w*|gebiet|country|pais|pays|land|uf|city|cidade|municip\w*|district|locat\w*|"
+    r"area|zon[ae]|regi\w*|\w*gebiet|country|pais|pays|land|uf|city|cidade|municip\w*|district|locat\w*|"
     r"owner\w*|propriet\w*|eigentumer|\w*betreiber|operator|company|empresa|utility|agente|tso|"
     r"feeder|alimentador|substation|subesta\w*|network|grid|level|nivel|manufacturer|fabricante|colou?r|"
     r"year|ano|annee|anno|\w*jahr|date|data|fecha|lat\w*|lon|customers|clientes|failure|repair|lambda|"
@@ -95,7 +97,9 @@ def is_harmless(title: str) -> bool:
         return False
     words = words_of(title)
     is_qualified = any(each in ("flag", "ok") or (each != "in" and state(each) is not None) for each in words)
-    return bool(_UNIT.search(title)) or (any(map(_HARMLESS.fullmatch, words)) and not is_qualified)
+    return bool(_UNIT.search(title)) or (
+        any(map(_HARMLESS.fullmatch, (*words, "".join(words)))) and not is_qualified
+    )
 
 
 def _are_materials(cells: Collection[str]) -> bool:
