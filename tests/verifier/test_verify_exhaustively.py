@@ -13,8 +13,8 @@ from pqm.contract.search import Search
 from pqm.contract.settings import Settings
 from pqm.milp.nogood import CoverProgram
 from pqm.verifier import lists, structures
-from pqm.verifier.blocks import Block
-from pqm.verifier.ordered_diagram import OrderedDiagram
+from pqm.verifier.blocks import Block, Pattern, independent_columns
+from pqm.verifier.ordered_diagram import OrderedDiagram, RepeatedMember
 from pqm.verifier.pruned_branches import missing_covers
 
 
@@ -75,6 +75,40 @@ def test_a_proven_block_does_not_vouch_for_one_that_differs_only_in(model, compl
     outcome = pqm.verify(model, claim, "highs")
     assert (outcome.verdict, outcome.flaws, outcome.all_missing_listed) == ("refuted", (), False)
     assert outcome.missing and not any(each in claim for each in outcome.missing)
+
+
+def test_an_ordered_diagram_holds_the_product_of_interleaved_factors_and_no_repeat():
+    draw = random.Random(0)
+    for _ in range(20):
+        columns = draw.sample(range(6), 6)
+        subsets = [[[a], [b], [a, c], [a, b, c], []] for a, b, c in (columns[:3], columns[3:])]
+        one, other = (draw.sample(each, 3) for each in subsets)
+        built = OrderedDiagram.of([[choice(one)], [choice(other)]], range(6), lambda: None)
+        paths = [(built.root, ())]
+        for at in range(6):
+            paths = [(built.follow(n, at, take), own + (at,) * take) for n, own in paths for take in (0, 1)]
+        expected = sorted(tuple(sorted(a + b)) for a in one for b in other)
+        assert (sorted(own for node, own in paths if node), built.count()) == (expected, 9)
+        with pytest.raises(RepeatedMember):
+            OrderedDiagram.of([[choice([*one, one[0]])]], range(6), lambda: None)
+
+
+def test_columns_that_rows_link_in_any_direction_are_one_block():
+    pattern = Pattern(set(), set(range(6)))
+    assert independent_columns(model_of("02 12 34 5"), pattern, [[5, 4]]) == [[0, 1, 2], [3, 4, 5]]
+
+
+@pytest.mark.parametrize("kept", ["02 03 12", "02 03"], ids=["a mixture", "a choice"])
+def test_a_long_list_that_lacks_something_is_refuted(monkeypatch, kept):
+    monkeypatch.setattr(lists, "MAX_PLAIN_CUTS", 0)
+    outcome = pqm.verify(model_of("01 23"), [list(each) for each in kept.split()], "highs")
+    lacking = tuple(tuple(each) for each in ("12", "13") if each not in kept)
+    assert (outcome.missing, outcome.all_missing_listed) == (lacking, True)
+
+
+def test_a_choice_that_repeats_the_empty_member_is_refuted():
+    model = model_of("01")
+    assert pqm.verify(model, product(model, [[0], [1]], [[], []]), "highs").verdict == "refuted"
 
 
 def test_claims_of_one_size_are_different_questions():
