@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain, combinations, product
 from random import Random
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pqm_backends.bnb import Bnb, branch_and_cut, containment, engine
+from pqm_backends.bnb import Bnb, branch_and_cut, containment, dense_search, engine, state_pruning
 from pqm_backends.bnb.branch_and_cut import BranchAndCut
 from pqm_backends.bnb.context import Context
 from pqm_backends.bnb.cost_tiers import CostTiers
@@ -20,7 +21,7 @@ from pqm_backends.bnb.part import Part
 from pqm_backends.bnb.probing import probe
 from pqm_backends.bnb.questions import Standing
 from pqm_backends.bnb.reductions import Reduction
-from pqm_backends.bnb.states import Layout
+from pqm_backends.bnb.states import Fields, Layout
 from pqm_backends.bnb.steps import Steps
 from pqm_backends.bnb.tasks import run
 from pqm_backends.bnb.techniques import Technique
@@ -30,6 +31,7 @@ from experiments.small_budgets import small_budgets
 from pqm.certificates import checker
 from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings
+from pqm.model.generators import generate
 
 
 class Case:
@@ -228,6 +230,61 @@ def test_keys_order_joins_and_states_at_the_end_of_a_machine_word(top_slot):
         states = np.array([state for _, state in pairs], dtype=layout.ones.dtype)
         keys = layout.keys(np.array([join for join, _ in pairs]), states).tolist()
         assert keys == sorted(set(keys)) and layout.ones.tolist() == [1, 2**top_slot]
+
+
+def layout_and_fields(demands, closing, tight):
+    model = pqm.CoverModel.build("abcdefgh", [range(8)] * len(demands), demands=list(demands))
+    layout = Layout(Part.of(model, model.costs), np.arange(len(demands)))
+    chosen = (closing, tight, [1] * len(demands), demands)
+    return layout, Fields(*(np.array([layout.ones @ each]) for each in chosen))
+
+
+@pytest.mark.parametrize("demands", [(1, 1), (2, 1), (3, 2), (4, 1)])
+def test_packed_states_add_and_compare_row_by_row(demands):
+    counts = np.array(list(product(*(range(demand + 1) for demand in demands))))
+    one, other = counts.repeat(len(counts), axis=0), np.tile(counts, (len(counts), 1))
+    for closing, tight in product(map(np.array, product((0, 1), repeat=2)), repeat=2):
+        layout, fields = layout_and_fields(demands, closing, tight)
+        fit, states = layout.combine(one @ layout.ones, other @ layout.ones, fields)
+        total = one + other
+        assert (fit == ~((total < demands) * closing + (total > demands) * tight).any(axis=1)).all()
+        assert (states == np.minimum(total, demands) * (1 - closing) @ layout.ones)[fit].all()
+        covers = layout.covers(one @ layout.ones, other @ layout.ones, fields.involved)
+        assert (covers == (one >= other).all(axis=1)).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_state_is_pruned_only_for_a_cheaper_one_of_its_own_table_that_covers_as_much(seed, monkeypatch):
+    monkeypatch.setattr(state_pruning, "_BATCH", 50)
+    monkeypatch.setattr(state_pruning, "_MAX_RIVALS", 16)
+    draws, demands = Random(seed), [(1,) * 6, (2, 1, 3, 2)][seed % 2]
+    layout, fields = layout_and_fields(
+        demands, [0] * len(demands), [seed % 3 == 0] + [0] * (len(demands) - 1)
+    )
+    every = list(product(range(2), *(range(demand + 1) for demand in demands)))
+    entries = np.array(sorted(draws.sample(every, 60)))
+    joins, counts, costs = entries[:, 0], entries[:, 1:], np.array(draws.choices(range(4), k=60))
+    twice = Fields(*(each.repeat(2) for each in fields))
+    pruned = state_pruning.beaten_states(joins, counts @ layout.ones, costs, layout, twice, lambda: None)
+    beats = (joins[:, None] == joins) & (costs[:, None] < costs) & (counts[:, None] >= counts).all(axis=2)
+    assert pruned.any() and beats.any(axis=0)[pruned].all()
+
+
+def test_too_many_candidates_give_no_nested_rows(monkeypatch):
+    monkeypatch.setattr(containment, "_MAX_CANDIDATES", 0)
+    assert list(map(len, containment.nested_rows(case(1).part))) == [0, 0]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_dense_search_drops_what_it_found_when_it_meets_a_cheaper_cover(seed, monkeypatch):
+    monkeypatch.setattr(dense_search, "greedy_cover", lambda part: ~part.mask())
+    monkeypatch.setattr(DenseSearch, "_dive", lambda _: False)
+    model = generate("dense-cover", 13, seed, costs="decimal")
+    with small_budgets(), patch.object(dense_search, "_UNESTIMATED_NODES", 10 + 15 * seed):
+        dense = DenseSearch(Part.of(model, model.costs), 10**6, lambda: None)
+        found = placements(dense.optima(10**6, 10**9))
+    assert found == sorted(pqm.solve(model, "brute").optima.placements())
+    assert tuple(dense.best.nonzero()[0]) in found
 
 
 def test_blocks_that_differ_in_any_way_have_different_keys():
