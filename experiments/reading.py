@@ -51,6 +51,59 @@ def raw(size: int, pairs: Pairs) -> Iterator[str]:
     yield "0\n0\nQ"
 
 
+def old_raw(size: int, pairs: Pairs) -> Iterator[str]:
+    """With no revision stated, so that each layout is tried."""
+    yield "0 100.0\n\n"
+    yield from (f"{bus},'BUS {bus}',138.0,1,0.0,0.0,1,1,1.045,-4.98,1" for bus in range(1, size + 1))
+    yield "0\n0\n0"
+    yield from (f"{one},{other},'1',0.0194,0.0592,0.0528,0,0,0,0,0,0,0,1,1" for one, other in pairs)
+    yield "0\n0\nQ"
+
+
+def rawx(size: int, pairs: Pairs) -> Iterator[str]:
+    buses = {"fields": ["ibus", "name"], "data": [[bus, f"BUS {bus}"] for bus in range(1, size + 1)]}
+    lines = {"fields": ["ibus", "jbus", "xpu", "stat"], "data": [[*pair, 0.0592, 1] for pair in pairs]}
+    yield json.dumps({"network": {"bus": buses, "acline": lines}})
+
+
+def anarede(size: int, pairs: Pairs) -> Iterator[str]:
+    yield "DBAR"
+    yield from (f"{bus:5} L  ABUS {bus:<8} A1045-4.9" for bus in range(1, size + 1))
+    yield "99999\nDLIN"
+    yield from (f"{one:5}     {other:5} 1     1.94  5.92" for one, other in pairs)
+    yield "99999\nFIM"
+
+
+def opendss(_size: int, pairs: Pairs) -> Iterator[str]:
+    yield "New Circuit.ring bus1=1"
+    yield from (f"New Line.{one}_{other} bus1={one} bus2={other} length=1.5" for one, other in pairs)
+
+
+def dgs(size: int, pairs: Pairs) -> Iterator[str]:
+    yield "$$ElmTerm;ID(a:40);loc_name(a:40)"
+    yield from (f"{bus};BUS {bus}" for bus in range(1, size + 1))
+    yield "$$ElmLne;ID(a:40);dline(r)"
+    yield from (f"L{line};12.5" for line in range(len(pairs)))
+    yield "$$StaCubic;ID(a:40);fold_id(p);obj_id(p)"
+    yield from (f"C{line}_{bus};{bus};L{line}" for line, pair in enumerate(pairs) for bus in pair)
+
+
+def ucte(size: int, pairs: Pairs) -> Iterator[str]:
+    yield "##C 2007.05.01\n##N\n##ZFR"
+    yield from (
+        f"F{bus:05}11              0 0 400.00  10.000  0.0000    0.00  0.0000" for bus in range(1, size + 1)
+    )
+    yield "##L"
+    yield from (f"F{one:05}11 F{other:05}11 1 0 1.2000 12.000 80.00000   2000" for one, other in pairs)
+
+
+def graphml(size: int, pairs: Pairs) -> Iterator[str]:
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="undirected">'
+    yield from (f'<node id="{bus}"/>' for bus in range(1, size + 1))
+    yield from (f'<edge source="{one}" target="{other}"/>' for one, other in pairs)
+    yield "</graph></graphml>"
+
+
 def cdf(size: int, pairs: Pairs) -> Iterator[str]:
     yield "Ring\nBUS DATA FOLLOWS"
     yield from (f"{bus:4} Bus           1  1  0 1.045  -4.98" for bus in range(1, size + 1))
@@ -90,6 +143,13 @@ def orlib(size: int, pairs: Pairs) -> Iterator[str]:
 TEXT_FORMATS = {
     ".m": matpower,
     ".raw": raw,
+    ".pti": old_raw,
+    ".rawx": rawx,
+    ".pwf": anarede,
+    ".dss": opendss,
+    ".dgs": dgs,
+    ".uct": ucte,
+    ".graphml": graphml,
     ".cdf": cdf,
     ".json": pandapower,
     ".csv": line_table,
@@ -97,6 +157,10 @@ TEXT_FORMATS = {
     ".hgr": pace("hs"),
     ".scp": orlib,
 }
+
+
+# Their columns hold five digits, so they are read at a quarter of the size.
+NARROW_FORMATS = (".pwf", ".uct")
 
 
 def write_ring(path: Path, size: int) -> None:
@@ -142,6 +206,7 @@ def in_fresh_process(function: Callable[..., Answer], *arguments: object) -> Ans
 
 
 def growth(suffix: str, size: int) -> list[str]:
+    size //= 4 if suffix in NARROW_FORMATS else 1
     with tempfile.TemporaryDirectory() as folder:
         paths = {buses: Path(folder, f"{buses}{suffix}") for buses in (WARM_UP_BUSES, size, 10 * size)}
         for buses, path in paths.items():
@@ -189,8 +254,10 @@ def main() -> None:
         f"Made by `python -m experiments.reading` on {machine()}.",
         against_highs(),
         "## Growth",
-        "A ring with chords, written in each format (`.scp` is OR-Library's) and read once in a fresh "
-        "process. Time is processor time, and memory is the rise in the process's peak. "
+        "A ring with chords, written in each format (`.scp` is OR-Library's, and `.pti` is RAW with no "
+        "revision stated) and read once in a fresh process. `.pwf` and `.uct` have five digits for a bus, "
+        "so their rings are a quarter of these sizes. "
+        "Time is processor time, and memory is the rise in the process's peak. "
         "Linear growth is a ratio of 10.",
         table(
             ["Format", *(f"{what}, {size}" for what in ("Time", "Memory") for size in (*sizes, "ratio"))],

@@ -20,7 +20,6 @@ _READ = ("DBAR", "DLIN", "DCSC", "DELO")
 _REFUSED = {
     "ARQV REST": "restores a case from a history file",
     "EXEQ": "replaces part of the network by an equivalent",
-    "DCHV": "holds switches, which pqm does not read",
 }
 _SAVE_AGAIN = "have ANAREDE write the whole case as a .pwf"
 
@@ -92,6 +91,10 @@ def _cards(text: str, name: str) -> Iterator[tuple[str, _Card]]:
         words = line.upper().split()
         if is_title:
             is_title = line.startswith("(")
+        elif block == "DBAR" and line.upper().startswith("(NO)"):
+            raise fault(name, number, f"these are the old columns, for four-digit bus numbers; {_SAVE_AGAIN}")
+        elif block == "ULOG" and words == ["1"]:
+            raise fault(name, number, f"ULOG goes on reading from another file; {_SAVE_AGAIN}")
         elif not words or line.lstrip().startswith("("):
             continue
         elif words[0] == _BLOCK_END and (len(words) == 1 or block not in _READ):
@@ -114,7 +117,7 @@ def _cards(text: str, name: str) -> Iterator[tuple[str, _Card]]:
             raise fault(
                 name, number, f"{line.strip()[:40]!r} is in no block; a code such as DBAR belongs here"
             )
-    raise fault(name, number, "the file ends without FIM; is it cut off?")
+    raise fault(name, number, "the file ends without FIM; add it, unless the file is cut off")
 
 
 def _check_code(words: list[str], name: str, line: int) -> None:

@@ -50,7 +50,7 @@ _BY_SUFFIX = {
 }
 _SAMPLE_CHARACTERS = 200_000
 _JSON_SIGNS = (
-    (Format.RAWX, re.compile(r'\A\s*\{(?s:.{0,2000}?)"network"\s*:\s*\{\s*"(?:caseid|bus)"')),
+    (Format.RAWX, re.compile(r'\A\s*\{(?s:.{0,2000}?)"network"\s*:\s*\{\s*"(?:caseid|general|bus)"')),
     (Format.XIIDM, re.compile(r'\A\s*\{\s*"version"(?s:.{0,20000}?)"caseDate"')),
 )
 _XML = r"\A\s*<(?s:.{0,5000}?)"

@@ -27,6 +27,7 @@ _SWITCHES = ("ElmCoup", "RelFuse")
 _CONVERTERS = ("ElmVsc", "ElmVscmono", "ElmRec", "ElmRecmono", "ElmDcdc")
 # A second cubicle of these is a neutral or a second phase, not another bus.
 _SHUNTS = ("ElmLod", "ElmLodlv", "ElmLodmv", "ElmSym", "ElmAsm", "ElmShnt", "ElmXnet", "ElmGenstat", "ElmNec")
+_CHECKED = frozenset((*_BRANCHES, *_SWITCHES, "ElmTr3", "ElmTerm", "StaCubic", "StaSwitch"))
 _MOST_PARALLEL = 1000
 
 
@@ -83,7 +84,7 @@ def _objects(text: str, name: str) -> Iterator[_Object]:
         elif kind.startswith(("Elm", "StaCubic", "StaSwitch", "RelFuse")):
             # A vector or matrix, marked by a colon in its title, may be shorter than its columns.
             fixed = next((at for title, at in columns.items() if ":" in title), width)
-            if len(cells) < fixed or any(cells[width:]):
+            if kind in _CHECKED and (len(cells) < fixed or any(cells[width:])):
                 raise fault(name, number, f"this {kind:.40} has {len(cells)} values for {width} columns")
             found = _Object(name, number, kind, columns, cells + [""] * (width - len(cells)))
             if found.text("OP") not in ("", "C"):

@@ -60,6 +60,8 @@ def test_series_compensators_and_dc_links(tmp_path):
         ("DBAR\n    7\nDLIN", "the DBAR block has no 99999"),
         ("DBAR\n    1", "bus 1 is defined twice"),
         ("DBAR\n99999\n    1         4 1", "is in no block"),
+        ("ULOG\n1\nmore.pwf", "reading from another file"),
+        ("DBAR\n(No)OTB(   nome   )", "the old columns"),
         ("ARQV REST", "restores a case from a history file"),
     ],
 )

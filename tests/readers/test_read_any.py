@@ -181,3 +181,11 @@ def test_reading_text_imports_no_heavy_library():
         [sys.executable, "-c", script, FOLDER / "valley.m"], capture_output=True, check=True
     )
     assert not done.stdout.strip()
+
+
+@pytest.mark.parametrize("name", [name for name in NETWORKS if name != "valley.gr"])
+def test_every_reader_keeps_to_the_limits(monkeypatch, name):
+    monkeypatch.setattr(limits, "MAX_CIRCUITS", 3)
+    assert "circuits is past the limit of 3" in refusal(FOLDER / name)
+    monkeypatch.setattr(limits, "MAX_BUSES", 2)
+    assert "buses is past the limit of 2" in refusal(FOLDER / name)

@@ -28,6 +28,7 @@ class Operation(NamedTuple):
 class Controls:
     def __init__(self) -> None:
         self._settings: dict[Control, dict[str, str]] = {}
+        self._have_opened: set[Control] = set()
 
     def edit(
         self, command: Command, verb: str, control: Control, given: Mapping[str, str]
@@ -52,6 +53,11 @@ class Controls:
         for conductor, state in enumerate(states, 1):
             if state[0] not in _VERBS:
                 raise command.fault(f"a state is open or closed, not {state[:40]!r}")
+            if state[0] != "c":
+                self._have_opened.add(control)
+            elif "state" not in given and control not in self._have_opened:
+                # Only State closes what an Open command has opened.
+                continue
             yield Operation(_VERBS[state[0]], kind, name, terminal, str(conductor) if len(states) > 1 else "")
 
     def doubt(self, control: Control) -> str | None:

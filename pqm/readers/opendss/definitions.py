@@ -79,6 +79,8 @@ class Definitions:
             if self.has_circuit:
                 raise command.fault("a second circuit starts here, and pqm reads one")
             self._tell(command, "New Circuit.read")
+            # The engine's own search for duplicates takes quadratic time.
+            self._tell(command, "Set AllowDuplicates=yes")
             self.has_circuit, self._class, self._name = True, "vsource", "source"
             self._defined.add((self._class, self._name))
             self._edit(command, "Edit", command.parameters[1:])
@@ -96,9 +98,8 @@ class Definitions:
 
     def _set(self, command: Command) -> None:
         for option, value in command.parameters:
-            if option == "allowduplicates" and self.has_circuit:
+            if option == "allowduplicates":
                 self._allows_duplicates = value[:1].lower() in ("y", "t")
-                self._tell(command, f"Set AllowDuplicates={self._allows_duplicates}")
             elif option in ("class", "type"):
                 self._choose(command, f"{value}.")
             elif option in ("object", "element"):
@@ -128,7 +129,9 @@ class Definitions:
                 if name in _KEPT
             ]
             if verb in ("Edit", "More") and (self._class, self._name) not in self._defined:
-                raise command.fault(f"{self._class}.{self._name:.40} is not defined")
+                if kept and self._class in BRANCHES:
+                    self._warn(command, f"{self._class}.{self._name:.40} is not defined, so nothing changes")
+                return
             element = "" if verb == "More" else _quoted(command, f"{self._class}.{self._name}")
             if kept or verb in ("New", "Edit"):
                 self._tell(command, " ".join((verb, element, *kept)))

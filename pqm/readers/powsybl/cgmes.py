@@ -71,7 +71,7 @@ def _read_files(files: Iterable[tuple[str, bytes]], name: str) -> Network:
         raise InputError(f"{name}: no whole CGMES model is here; {_ALL_PROFILES}")
     out_of_service = _out_of_service(found)
     packed.seek(0)
-    grid = import_grid(packed, name, "CGMES")
+    grid = import_grid(packed, name, "CGMES", advice=f"; {_ALL_PROFILES}")
     assembly = Assembly(name)
     add_grid(grid, assembly, out_of_service)
     if tags.isdisjoint(_STATES):

@@ -54,7 +54,7 @@ def checked_xml(text: str, name: str) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>' + without_declaration(text)
 
 
-def import_grid(content: tuple[str, str] | io.BytesIO, name: str, what: str) -> Any:
+def import_grid(content: tuple[str, str] | io.BytesIO, name: str, what: str, advice: str = "") -> Any:
     """`content` is a name whose suffix tells PowSyBl the format, with the text; or else a zip."""
     # Without a handler, importing it prints a warning about an extra of its own.
     if not (logger := logging.getLogger("powsybl")).handlers:
@@ -66,7 +66,7 @@ def import_grid(content: tuple[str, str] | io.BytesIO, name: str, what: str) -> 
         return powsybl.network.load_from_binary_buffer(content)
     except (powsybl.PyPowsyblError, UnicodeError) as error:
         cause = tidy(_JAVA_CLASS.sub("", str(error)))
-        raise InputError(f"{name}: PowSyBl cannot read this as {what}: {cause:.300}") from None
+        raise InputError(f"{name}: PowSyBl cannot read this as {what}: {cause:.300}{advice}") from None
 
 
 def _network(grid: Any, name: str) -> Network:
