@@ -12,7 +12,7 @@ from ..readers.common.bus_lookup import BusLookup
 from ..readers.placements import Layout
 from ..support.numerals import cost_text, count_for_people
 from ..verifier.claims import read_claim
-from ..verifier.inquiry import Verification
+from ..verifier.inquiry import Extent, Verification
 from ..verifier.verification import DEFAULT_MAX_MISSING, DEFAULT_VERIFIER, run_verification
 from .options import (
     JsonOption,
@@ -34,6 +34,9 @@ def verify(
         typer.Argument(help="Bus lists, a 0/1 matrix or a saved set. Default: the answer of bnb."),
     ] = None,
     *,
+    claim: Annotated[
+        Extent, typer.Option(help="all: these are all the optima. optimal: each is an optimum.")
+    ] = Extent.ALL,
     certificate: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Prove by this stored certificate, with no search."),
@@ -55,13 +58,14 @@ def verify(
 ) -> None:
     """Prove that a set of optima is complete, by a certificate or an outside solver.
 
-    It lists up to 100 missing optima, unless --max-solutions says otherwise.
+    It lists up to 100 missing optima, unless --max-solutions says otherwise. To check a single
+    placement, as from a paper, use --claim optimal.
     """
     source, model = model_options.read(network)
-    claim = None if placements is None else read_claim(placements, model, BusLookup(source), layout)
+    given = None if placements is None else read_claim(placements, model, BusLookup(source), layout)
     with progress(model.name) as update:
         solver = DEFAULT_VERIFIER if backend is None else backend
-        outcome = run_verification(model, claim, solver, settings, update, certificate)
+        outcome = run_verification(model, given, solver, settings, update, certificate, claim)
     if as_json:
         print_json({**outcome.to_dict(), "network": source_facts(source)})
     else:
@@ -91,6 +95,10 @@ def _print(source: Network | CoverModel, outcome: Verification, most: int) -> No
         say(f"Missing: {counted(len(outcome.missing), 'optimum', 'optima')}, and {rest}")
         for labels in outcome.missing:
             say(f"  {bus_list(source, labels)}")
+    if outcome.note:
+        say(outcome.note)
+    if outcome.claim == Extent.OPTIMAL and outcome.verdict == "verified":
+        say("Each placement is an optimum. Whether there are others was not asked.")
     if outcome.unproven:
         say(f"Left open: {outcome.unproven}")
     calls = f"after {counted(outcome.solver_calls, 'call')} to {outcome.backend}"

@@ -25,6 +25,7 @@ _ENUMERATOR = re.compile(r"\s*(?:[-*•]|\(?([0-9]{1,6})[.):]|([0-9]{1,6}) [-–
 _MARKUP = re.compile(
     r"\\(?:left|right|[,;! ])|\\(?=[{}])|\$|(?<=[\]})])(?:\.?['ᵀ]|\^\{?\\?(?:T|top)\}?|T\b)|\barray(?=\()"
 )
+_DECORATION = re.compile(r"[-=_*]{3,}|```\w*")
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
 
 
@@ -47,7 +48,7 @@ def typed_rows(lines: Sequence[Text], name: str, lookup: BusLookup) -> list[Row]
     start = 0
     while start < len(lines) - 1 and _is_title(lines[start][1], lines[start + 1][1], lookup):
         start += 1
-    lines = [line for line in lines[start:] if not re.fullmatch(r"[-=_*]{3,}", line[1])]
+    lines = [line for line in lines[start:] if not _DECORATION.fullmatch(line[1])]
     return [row for passage in _passages(lines, name) for row in _rows(passage, name, lookup)]
 
 
@@ -55,7 +56,7 @@ def _is_title(line: str, below: str, lookup: BusLookup) -> bool:
     """A placement with a mistyped bus must not pass for a title, and so go unchecked."""
     cells = [cell for cell in re.split(r"\s*[,;\t]\s*", line) if cell]
     words = cells if len(cells) > 1 else line.split()
-    if re.fullmatch(r"[-=_*]{3,}|\w+ ?=", line):
+    if _DECORATION.fullmatch(line) or re.fullmatch(r"\w+ ?=", line):
         return True
     if len(words) > 1 and [re.sub(r"^\D+", "", word) for word in words] == list(
         map(str, range(1, len(words) + 1))

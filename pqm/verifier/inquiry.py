@@ -3,13 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import StrEnum
+from typing import Any
 
 from ..contract.protocols import IncrementalBackend
 from ..contract.search import Search
 from ..milp.nogood import CoverProgram
 from ..model.cover import CoverModel, Placement
-from ..support.errors import SolverFailure
+from ..support.errors import SolverFailure, name_some
 from ..support.numerals import cost_text, count_text
+
+_DARK_NAMED = 20
+
+
+class Extent(StrEnum):
+    """What is claimed of the placements: that they are all the optima, or only that each is one."""
+
+    ALL = "all"
+    OPTIMAL = "optimal"
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,13 @@ class Flaw:
     line: int | None = None
     """In a list, the number of the line at fault."""
     witness: tuple[str, ...] | None = None
+    dark: tuple[str, ...] = ()
+    """The buses, or rows, that an invalid placement leaves short of monitors."""
+    excess: Decimal | None = None
+    """By how much a dearer placement exceeds the optimal cost."""
+
+    def to_dict(self) -> dict[str, object]:
+        return vars(self) | {"excess": None if self.excess is None else cost_text(self.excess)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,13 +64,17 @@ class Verification:
     """Whose set the verdict is about: `given`, the caller's; `bnb`, a fresh answer; or `certificate`."""
     method: str = "solver"
     """What the proof rests on: `certificate` or `solver`."""
+    claim: str = "all"
+    """What the verdict is about: `all`, that these are all the optima, or `optimal`, that each is one."""
+    note: str = ""
+    """Says so if the only flaw is that optima are missing."""
 
     def to_dict(self) -> dict[str, object]:
         """The fields of `pqm verify --json`."""
         return vars(self) | {
             "cost": None if self.cost is None else cost_text(self.cost),
             "claimed": None if self.claimed is None else count_text(self.claimed),
-            "flaws": [vars(flaw) for flaw in self.flaws],
+            "flaws": [flaw.to_dict() for flaw in self.flaws],
         }
 
 
@@ -68,12 +90,15 @@ class Inquiry:
     search: Search
     max_missing: int
     on_stage: Callable[[str], None]
+    extent: Extent = Extent.ALL
     claimed: int | None = None
     optimum: int | None = None
     flaws: list[Flaw] = field(default_factory=list)
     missing: dict[Placement, None] = field(default_factory=dict)
     exhaustive: bool = False
     """Proven: every optimum is claimed or in `missing`."""
+    costs_judged: bool = False
+    """Proven: every claimed cover has the optimal cost, or is among the flaws."""
     stage: str = "nothing is proven"
     """What would be left if the work stopped now."""
 
@@ -109,7 +134,27 @@ class Inquiry:
             raise EnoughMissing
         self.missing[placement] = None
 
-    def dearer(self, cost: int) -> str:
+    def add_invalid(self, placement: Placement, violation: str, line: int | None = None) -> None:
+        """With no line, the placement is a member of a compact set."""
+        model, chosen = self.model, set(placement)
+        rows = zip(model.row_labels, model.rows, model.demands, strict=True)
+        dark = tuple(label for label, row, demand in rows if len(chosen.intersection(row)) < demand)
+        if dark and self.extent is Extent.OPTIMAL:
+            state = "dark" if max(model.demands) == 1 else "short of monitors"
+            shortfall = f"leaves {name_some(dark, _DARK_NAMED)} {state}"
+            violation = shortfall if violation.startswith("leaves") else f"{violation}, and {shortfall}"
+        self.flaws.append(self._flaw("invalid", violation, placement, line, dark=dark))
+
+    def add_dearer(self, placement: Placement, line: int | None = None) -> None:
         assert self.optimum is not None
-        claimed, optimal = (cost_text(self.model.unscale(each)) for each in (cost, self.optimum))
-        return f"costs {claimed}, and the optimum is {optimal}"
+        cost = self.model.scaled_cost(placement)
+        claimed, optimal, excess = map(self.model.unscale, (cost, self.optimum, cost - self.optimum))
+        reason = f"costs {cost_text(claimed)}, and the optimum is {cost_text(optimal)}"
+        if self.extent is Extent.OPTIMAL:
+            reason += f", so it is dearer by {cost_text(excess)}"
+        self.flaws.append(self._flaw("dearer", reason, placement, line, excess=excess))
+
+    def _flaw(self, kind: str, reason: str, placement: Placement, line: int | None, **facts: Any) -> Flaw:
+        if line is None:
+            return Flaw(kind, f"a member {reason}", None, self.model.labels(placement), **facts)
+        return Flaw(kind, reason, line, **facts)

@@ -7,20 +7,21 @@ from ..optima.audit import invalid_member, overlapping_column
 from ..optima.diagram import lightest_member, weight_range
 from ..optima.optima_set import OptimaSet
 from ..readers.placements import Line
-from .inquiry import Flaw, Inquiry
+from .inquiry import Extent, Flaw, Inquiry
 
 
 def covers_listed(inquiry: Inquiry, lines: Sequence[Line]) -> dict[Placement, int]:
-    """Each cover with its first line. Every other line is a flaw."""
+    """Each cover with its first line. Any other line is a flaw, though a repeat spoils no optimum."""
     inquiry.claimed = len(lines)
     inquiry.enter("the lines are not yet all checked")
     first_line: dict[Placement, int] = {}
     for number, placement in lines:
         inquiry.search.check()
         if placement in first_line:
-            inquiry.flaws.append(Flaw("repeated", f"repeats line {first_line[placement]}", number))
+            if inquiry.extent is Extent.ALL:
+                inquiry.flaws.append(Flaw("repeated", f"repeats line {first_line[placement]}", number))
         elif violation := inquiry.model.violation(placement):
-            inquiry.flaws.append(Flaw("invalid", violation, number))
+            inquiry.add_invalid(placement, violation, number)
         else:
             first_line[placement] = number
     return first_line
@@ -30,10 +31,11 @@ def optimal_lines(inquiry: Inquiry, covers: Mapping[Placement, int]) -> list[Pla
     """The covers at the proven cost. Every other is a flaw."""
     optimal = []
     for placement, number in covers.items():
-        if (cost := inquiry.model.scaled_cost(placement)) == inquiry.optimum:
+        if inquiry.model.scaled_cost(placement) == inquiry.optimum:
             optimal.append(placement)
         else:
-            inquiry.flaws.append(Flaw("dearer", inquiry.dearer(cost), number))
+            inquiry.add_dearer(placement, number)
+    inquiry.costs_judged = True
     return optimal
 
 
@@ -43,12 +45,12 @@ def are_covers(inquiry: Inquiry, optima: OptimaSet) -> bool:
     inquiry.enter("the members are not yet checked")
     if (column := overlapping_column(diagram)) is not None:
         witness = lightest_member(diagram, [-(each == column) for each in range(len(model.columns))])
-        flaw = Flaw("invalid", f"a member takes {model.columns[column]} twice", None, model.labels(witness))
+        reason = f"a member takes {model.columns[column]} twice"
+        inquiry.flaws.append(Flaw("invalid", reason, None, model.labels(witness)))
     elif (member := invalid_member(diagram, model)) is not None:
-        flaw = Flaw("invalid", f"a member {model.violation(member)}", None, model.labels(member))
+        inquiry.add_invalid(member, str(model.violation(member)))
     else:
         return True
-    inquiry.flaws.append(flaw)
     return False
 
 
@@ -57,6 +59,6 @@ def all_optimal(inquiry: Inquiry, optima: OptimaSet) -> bool:
     model, diagram = inquiry.model, optima.diagram
     _, most = weight_range(diagram, model.costs)
     if most != inquiry.optimum:
-        dearest = model.labels(lightest_member(diagram, [-cost for cost in model.costs]))
-        inquiry.flaws.append(Flaw("dearer", f"a member {inquiry.dearer(most)}", None, dearest))
+        inquiry.add_dearer(lightest_member(diagram, [-cost for cost in model.costs]))
+    inquiry.costs_judged = True
     return most == inquiry.optimum

@@ -27,8 +27,9 @@ from ..support.limits import Limits
 from ..support.numerals import count_for_people
 from .certified import certify_list, certify_structure
 from .claims import Claim, Held, Placements, read_claim
-from .inquiry import EnoughMissing, Flaw, Inquiry, Verification
+from .inquiry import EnoughMissing, Extent, Flaw, Inquiry, Verification
 from .lists import check_list
+from .optimality import ProveCost, judge_list, judge_structure
 from .structures import check_structure
 
 
@@ -38,6 +39,10 @@ class _Unnamed(str):
 
 DEFAULT_VERIFIER: str = _Unnamed("cpsat")
 DEFAULT_MAX_MISSING = 100
+_ONLY_MISSING = (
+    "Every given placement is an optimum; the only flaw is that other optima are missing. "
+    "To ask only whether each is an optimum, use --claim optimal."
+)
 
 
 @takes_settings(without=["goal", "options"], max_solutions=DEFAULT_MAX_MISSING)
@@ -46,6 +51,7 @@ def verify(
     placements: Placements | EllipsisType | None = ...,
     backend: str = DEFAULT_VERIFIER,
     *,
+    claim: Extent | str = "all",
     layout: Layout | str | None = None,
     certificate: StrPath | None = None,
     **settings: Any,
@@ -54,15 +60,18 @@ def verify(
 
     They are a file, an `OptimaSet` or lists of labels; by default, a fresh answer of `bnb`.
     None means that too, but warns, for it is also the `optima` of a run that was stopped.
-    Up to `max_solutions` missing optima are listed.
+    Up to `max_solutions` missing optima are listed. With `claim="optimal"`, the question is only
+    whether each placement is an optimum.
 
     The proof is by `certificate`, a stored one, or else by one that `bnb` makes now. It is by an outside
     solver if `backend` is given, and for a list without a certificate.
     """
     if layout is not None and layout not in list(Layout):
         raise InputError(f"layout must be one of {', '.join(Layout)}")
+    if claim not in list(Extent):
+        raise InputError(f"claim must be one of {', '.join(Extent)}")
     asked = Settings(**settings)
-    claim = None
+    given = None
     if placements is None:
         warnings.warn(
             f"pqm.verify was given None, as a stopped run's optima are, so it checks a fresh answer of "
@@ -70,8 +79,8 @@ def verify(
             stacklevel=3,  # past `takes_settings`
         )
     elif not isinstance(placements, EllipsisType):
-        claim = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
-    return run_verification(model, claim, backend, asked, certificate=certificate)
+        given = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
+    return run_verification(model, given, backend, asked, certificate=certificate, extent=Extent(claim))
 
 
 @ctrl_c_kept()
@@ -82,19 +91,26 @@ def run_verification(
     settings: Settings,
     on_stage: Callable[[str], None] = lambda _: None,
     certificate: StrPath | None = None,
+    extent: Extent = Extent.ALL,
 ) -> Verification:
+    if (
+        extent is Extent.OPTIMAL
+        and claim is not None
+        and not (claim.optima if isinstance(claim, Held) else claim)
+    ):
+        raise InputError("--claim optimal needs at least one placement")
     named = name is not DEFAULT_VERIFIER
     if named and certificate is not None:
         raise InputError("give --certificate or --backend, not both: a certificate needs no solver")
     by_solver = named or (isinstance(claim, list) and certificate is None)
     solver = _outside_solver(name) if by_solver else None
     most = settings.max_solutions or DEFAULT_MAX_MISSING
-    inquiry = Inquiry(model, solver, Search(model, settings), most, on_stage)
+    inquiry = Inquiry(model, solver, Search(model, settings), most, on_stage, extent)
     stopped, failed = "", False
     try:
         if by_solver:
             claim_held = _engine_claim(inquiry, settings) if claim is None else claim
-            _check(inquiry, claim_held, check_list, check_structure)
+            _check(inquiry, claim_held, check_list, check_structure, inquiry.prove_cost)
         else:
             limits = Limits(settings.time_limit, settings.memory_limit)
             limits.back_up(lambda: _check_by_certificate(inquiry, claim, settings, certificate))
@@ -107,8 +123,10 @@ def run_verification(
     except Exception as error:  # whatever a solver throws, it proves nothing
         stopped, failed = " ".join(f"failure: {error or type(error).__name__}".split()), True
     refuted = bool(inquiry.flaws or inquiry.missing)
+    proven = inquiry.exhaustive if extent is Extent.ALL else inquiry.costs_judged and not stopped
+    only_missing = claim is not None and inquiry.claimed and inquiry.missing and not (inquiry.flaws or failed)
     return Verification(
-        verdict="refuted" if refuted else "verified" if inquiry.exhaustive else "inconclusive",
+        verdict="refuted" if refuted else "verified" if proven else "inconclusive",
         backend=str(name) if by_solver else DEFAULT_BACKEND if certificate is None else "",
         seconds=inquiry.search.elapsed(),
         cost=None if inquiry.optimum is None else model.unscale(inquiry.optimum),
@@ -121,6 +139,8 @@ def run_verification(
         solver_calls=inquiry.search.work["solver calls"],
         checked="given" if claim is not None else DEFAULT_BACKEND if certificate is None else "certificate",
         method="solver" if by_solver else "certificate",
+        claim=extent.value,
+        note=_ONLY_MISSING if only_missing else "",
     )
 
 
@@ -157,16 +177,28 @@ def _check_by_certificate(
         inquiry.enter("the certificate is not yet checked")
         return steps.prove()
 
+    def prove_cost(cheapest_claimed: int | None) -> None:
+        optimum, _ = prove()
+        if cheapest_claimed is not None and (optimum is None or cheapest_claimed < optimum):
+            raise SolverFailure("a claimed cover is cheaper than the certificate allows")
+        inquiry.optimum = optimum
+
     certificate = None if path is None else Certificate(read_bytes(path), str(path), model, tick)
     if claim is None and certificate:
         inquiry.optimum, optima = prove()
-        inquiry.claimed, inquiry.exhaustive = optima.count, True
+        inquiry.claimed, inquiry.exhaustive, inquiry.costs_judged = optima.count, True, True
         return
     result = None
     if claim is None:
         result, certificate = make()
         claim = _claim_of(result)
-    _check(inquiry, claim, partial(certify_list, prove=prove), partial(certify_structure, prove=prove))
+    _check(
+        inquiry,
+        claim,
+        partial(certify_list, prove=prove),
+        partial(certify_structure, prove=prove),
+        prove_cost,
+    )
     if (
         result
         and result.optima
@@ -182,12 +214,16 @@ def _check(
     claim: Claim,
     as_list: Callable[[Inquiry, Sequence[Line]], None],
     as_structure: Callable[[Inquiry, OptimaSet], None],
+    prove_cost: ProveCost,
 ) -> None:
+    if inquiry.extent is Extent.OPTIMAL:
+        as_list = partial(judge_list, prove_cost=prove_cost)
+        as_structure = partial(judge_structure, prove_cost=prove_cost)
     if not isinstance(claim, Held):
         as_list(inquiry, claim)
         return
     optima, stated = claim
-    if stated != optima.count:
+    if stated != optima.count and inquiry.extent is Extent.ALL:
         reason = f"the count is given as {count_for_people(stated)}, which is not the number of members"
         inquiry.flaws.append(Flaw("count", reason))
     if optima.is_list or not optima:
@@ -195,5 +231,5 @@ def _check(
     elif not all(optima.diagram):
         inquiry.flaws.append(Flaw("invalid", "a choice in the structure has no branch"))
     else:
-        inquiry.claimed = stated
+        inquiry.claimed = stated if inquiry.extent is Extent.ALL else optima.count
         as_structure(inquiry, optima)

@@ -40,6 +40,7 @@ TWO = [
     "1. 2 4 5\n2. 1 3 6",
     "1) {2, 4, 5}\n2) {1, 3, 6}",
     "- 2, 4, 5\n- 1, 3, 6",
+    "```\n{2, 4, 5}\n{1, 3, 6}\n```",
     "2-4-5\n1-3-6",
     "Monitored buses\n2,4,5\n1,3,6",
     "Table 3\nOptimal placements for the 6 bus system (unit costs)\n-----\n2 4 5\n1 3 6",

@@ -74,6 +74,8 @@ def holds_matrix(table: Table) -> bool:
     ends = headers.line_ends(top)
     if ends and stems[re.sub("[0-9]+", "", top[ends.first[0]])] > 3:  # Bus1, Bus2, Bus3, Bus4
         return True
+    if all(entry(cell) is None for cells in rows for cell in cells[:1]):  # the names at a line's far end
+        return False
     if 5 * list(values.values()).count(None) > len(values):
         return False
     if len(side) > 1 and len(top) > 1 and set(map(_look, side)) <= set(map(_look, top)):
