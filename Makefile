@@ -28,7 +28,7 @@ install: $(VENV)/with-peers
 
 # Run these on an otherwise idle machine: they measure time.
 results: results-paper results-grids $(VENV)/with-powsybl
-	for name in paper_tables cut_strategies campaign reading speed_targets techniques reach; do \
+	for name in paper_tables cut_strategies campaign reading speed_targets model_speed techniques reach; do \
 		$(BIN)/python -m experiments.$$name || exit 1; \
 	done
 

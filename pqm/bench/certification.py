@@ -8,6 +8,7 @@ from ..certificates.checking import Certified, FailedStep
 from ..certificates.fingerprints import same_members, telling_member
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
+from ..formulation.injection_model import RowsUnlisted
 from ..model.cover import CoverModel
 from ..referee.faults import Fault
 from ..running.certifying import fresh_certificate
@@ -42,6 +43,8 @@ def certified_ruling(
         if stop_reason(stop) == INTERRUPTED:
             raise KeyboardInterrupt from None
         return {**ruling, "certified": [], "uncertified": stop_reason(stop)}
+    except RowsUnlisted:
+        return {**ruling, "certified": [], "uncertified": "its rows are too many to list"}
     except (FailedStep, SolverFailure) as failure:
         return {**ruling, "certified": [], "uncertified": f"failure: {failure}"}
     convicted = {fault["backend"] for fault in ruling["faults"]}

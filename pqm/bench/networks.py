@@ -8,6 +8,7 @@ from random import Random
 from typing import Any
 
 from ..formulation.building import build_model
+from ..formulation.injection_model import InjectionModel
 from ..model.cover import CoverModel
 from ..model.generators import FAMILIES, generate
 from ..readers.loading import load
@@ -38,7 +39,7 @@ class NetworkEntry:
         else:
             source = keys["source"] if _NOT_A_FILE.fullmatch(keys["source"]) else str(folder / keys["source"])
             model = build_model(load(source, **_given(_READER, keys, folder)), **_given(_MODEL, keys, folder))
-        return replace(model, name=self.name)
+        return model.renamed(self.name)
 
 
 def _given(options: Mapping[str, Option], keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -84,16 +85,13 @@ def _describe(key: str, value: Any) -> str:
 def shuffled(model: CoverModel, seed: int) -> CoverModel:
     """The same problem with its columns and rows in another order. Labels stay with their columns."""
     draw = Random(f"shuffle {seed}").random  # the one method that Python keeps from release to release
-    columns = sorted(range(len(model.columns)), key=lambda _: draw())
+    model = model.with_columns(sorted(range(len(model.columns)), key=lambda _: draw()))
+    if isinstance(model, InjectionModel):
+        return model  # its rows follow the order of its columns
     rows = sorted(range(len(model.rows)), key=lambda _: draw())
-    moved = {old: new for new, old in enumerate(columns)}.__getitem__
     return replace(
         model,
-        columns=model.labels(columns),
-        costs=tuple(model.costs[old] for old in columns),
-        rows=tuple(tuple(sorted(map(moved, model.rows[old]))) for old in rows),
+        rows=tuple(model.rows[old] for old in rows),
         demands=tuple(model.demands[old] for old in rows),
         row_labels=tuple(model.row_labels[old] for old in rows),
-        fixed_in=frozenset(map(moved, model.fixed_in)),
-        fixed_out=frozenset(map(moved, model.fixed_out)),
     )

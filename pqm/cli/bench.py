@@ -13,7 +13,9 @@ ResultsArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A folder w
 
 
 def bench(
-    suite: Annotated[str, typer.Argument(metavar="SUITE", help="quick, paper, grids, or a TOML file.")],
+    suite: Annotated[
+        str, typer.Argument(metavar="SUITE", help="quick, paper, grids, models, or a TOML file.")
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")

@@ -19,7 +19,8 @@ from .options import (
     settings_without,
     with_option_groups,
 )
-from .output import Exit, print_json, print_table, progress, say, source_facts, source_summary
+from .output import Exit, print_json, print_table, progress, say
+from .subject import say_subject, subject_facts
 
 _HEADER = ("Backend", "Status", "Cost", "Monitors", "Optima", "Seconds", "Peak MB")
 
@@ -49,9 +50,9 @@ def compare(
     for source, model in inputs:
         comparison = _compare_with_progress(model, names, settings)
         comparisons.append(comparison)
-        reports.append({"network": source_facts(source), **_to_dict(comparison)})
+        reports.append({**subject_facts(source, model.aim), **_to_dict(comparison)})
         if not as_json:
-            say(source_summary(source))
+            say_subject(source, model.aim)
             _print(comparison, settings.goal)
         if interrupted := any(run.interrupted for run in comparison.runs):
             break

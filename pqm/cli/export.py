@@ -8,7 +8,8 @@ import typer
 from ..model.export import WcnfForm, check_export_path, export_model
 from ..model.network import Network
 from .options import JsonOption, ModelOptions, NetworkArgument, with_option_groups
-from .output import print_json, say, source_facts, source_summary
+from .output import print_json, progress, say
+from .subject import say_subject, subject_facts
 
 
 @with_option_groups
@@ -32,9 +33,10 @@ def export(
     check_export_path(output, wcnf_form)
     source, model = model_options.read(network)
     names = source.bus_names if isinstance(source, Network) else None
-    bus_map = export_model(model, output, names, wcnf_form)
+    with progress(model.name):
+        bus_map = export_model(model, output, names, wcnf_form)
     if as_json:
-        print_json({"network": source_facts(source), "model": str(output), "map": str(bus_map)})
+        print_json({**subject_facts(source, model.aim), "model": str(output), "map": str(bus_map)})
     else:
-        say(source_summary(source))
+        say_subject(source, model.aim)
         say(f"Wrote {output}, and its map to buses, {bus_map}")

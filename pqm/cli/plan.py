@@ -11,11 +11,12 @@ import typer
 from ..contract.registry import find_backend
 from ..contract.settings import Settings
 from ..contract.terms import Status
+from ..model.sags import Sags
 from ..planning import plans
 from ..planning.plans import DEFAULT_TOP, Plan
 from ..planning.tables import check_table_path
 from ..running.solving import DEFAULT_BACKEND, cut_short
-from ..support.errors import InputError
+from ..support.errors import InputError, name_some
 from ..support.files import check_writable
 from ..support.interrupts import STOPS, stop_reason
 from ..support.numerals import cost_text, count_for_people, count_text
@@ -26,11 +27,13 @@ from .options import (
     settings_without,
     with_option_groups,
 )
-from .output import bus_list, print_json, print_table, say, source_facts, source_summary
+from .output import bus_list, print_json, print_table, say
 from .solve import EXIT_BY_STATUS, present, solve_with_progress
+from .subject import say_subject, subject_facts
 
 _ROWS_SHOWN = 30
 _BUSES_SHOWN = 40
+_FAULTS_SHOWN = 8
 
 
 @with_option_groups
@@ -78,8 +81,8 @@ def plan(
                     refusal = refusal or error
         doing = "printing"
         if as_json:
-            return json.dumps({"status": result.status, **_to_dict(made), "network": source_facts(source)})
-        say(source_summary(source))
+            return json.dumps({"status": result.status, **_to_dict(made), **subject_facts(source, model.aim)})
+        say_subject(source, model.aim)
         _print(made, choose)
         return None
 
@@ -161,8 +164,18 @@ def _print(made: Plan, rank: int) -> None:
 
     say()
     say(f"Chosen, rank {rank}: {buses(made.chosen)}")
-    _table(("Bus", "Observed by"), [(buses([bus]), buses(by)) for bus, by in made.observers.items()])
     failures = sorted(made.dark_if_failed.items(), key=lambda failure: -len(failure[1]))
+    if isinstance(made.aim, Sags):
+        seen = [(fault, buses(by) if by else "no bus can see it") for fault, by in made.observers.items()]
+        _table(("Fault", "Seen by"), seen)
+        missed = [(buses([at]), name_some(faults, _FAULTS_SHOWN) or "none") for at, faults in failures]
+        _table(("If this monitor fails", "These faults are missed"), missed)
+        return
+    unwatched = "zero injection" if made.zero_injection else "none"
+    _table(
+        ("Bus", "Observed by"),
+        [(buses([bus]), buses(by) if by else unwatched) for bus, by in made.observers.items()],
+    )
     _table(("If this monitor fails", "These go dark"), [(buses([at]), buses(dark)) for at, dark in failures])
 
 

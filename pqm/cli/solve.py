@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,6 +21,7 @@ from ..support.files import check_writable
 from ..support.interrupts import STOPS, stop_reason
 from ..support.limits import Limits
 from ..support.numerals import cost_text, count_for_people
+from ..support.progress import progress_sent_to
 from .options import (
     JsonOption,
     ModelOptions,
@@ -36,8 +38,8 @@ from .output import (
     say,
     say_each,
     source_facts,
-    source_summary,
 )
+from .subject import say_subject
 
 EXIT_BY_STATUS = {
     Status.COMPLETE: Exit.PROVEN,
@@ -103,7 +105,7 @@ def solve(
 def solve_with_progress(
     model: CoverModel, backend: str, settings: Settings, on_proof: ProofTaker | None = None
 ) -> tuple[Result, Limits]:
-    found, facts = 0, dict.fromkeys(("optimum", "blocks", "found"), "")
+    found, facts = 0, dict.fromkeys(("optimum", "stage", "blocks", "found"), "")
     with progress(f"{backend} on {model.name}") as update:
 
         def listen(event: str, value: Any, _seconds: float) -> None:
@@ -111,6 +113,8 @@ def solve_with_progress(
             found += event == "found"
             if event == "optimum":
                 facts[event] = f"optimal cost {cost_text(model.unscale(value))}"
+            elif event == "stage":
+                facts[event] = value
             elif event == "blocks":
                 facts[event] = f"{value[0]:,} blocks done, {value[1]:,} left"
             elif event == "found" and (found < 10_000 or found % 100 == 0):
@@ -119,7 +123,8 @@ def solve_with_progress(
                 return
             update(f"{backend} on {model.name}: {'; '.join(filter(None, facts.values()))}")
 
-        return run_refereed(model, backend, settings, listen, on_proof)
+        with progress_sent_to(partial(listen, "stage", _seconds=0)):
+            return run_refereed(model, backend, settings, listen, on_proof)
 
 
 def present(source: Network | CoverModel, result: Result, show: int, as_json: bool, limits: Limits) -> Result:
@@ -133,7 +138,7 @@ def present(source: Network | CoverModel, result: Result, show: int, as_json: bo
         if as_json:
             text = limits.run(lambda: as_text(result, show))
         else:
-            say(source_summary(source))
+            say_subject(source, result.aim)
             limits.run(lambda: _print_result(source, result, show))
     except STOPS as stop:
         message = f"{stop_reason(stop)} while printing"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
 
+from ..model.aims import Aim
 from ..optima.optima_set import OptimaSet
 from ..support.numerals import cost_text, count_text
 from .terms import Goal, Status
@@ -39,6 +40,8 @@ class Result:
     """When each optimum was found, for backends that find them one by one."""
     certificate: str | None = None
     """The file to which a certificate was written, if one was."""
+    aim: Aim | None = field(default=None, repr=False, compare=False)
+    """The model's, so that a report or a plan cannot take the optima for those of another model."""
 
     def to_dict(self, show: int = 10) -> dict[str, object]:
         """The fields of `pqm solve --json`, with up to `show` optima."""
@@ -62,4 +65,5 @@ class Result:
             "phases": dict(self.phases),
             "work": dict(self.work),
             "certificate": self.certificate,
+            **(self.aim.facts() if self.aim else {}),
         }

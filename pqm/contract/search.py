@@ -45,9 +45,12 @@ class Search:
         self._started = time.perf_counter()
         self._next_memory_poll = 0.0
 
-    def aside(self, model: CoverModel) -> "Search":
-        """A search on another model, under the same clock, limits and tallies, that reports to no one."""
-        other = Search(model, self._settings)
+    def aside(self, model: CoverModel, settings: Settings | None = None) -> "Search":
+        """A search on another model, under the same clock, limits and tallies, that reports to no one.
+
+        With `settings` it has those instead, and their time limit counts from the same start.
+        """
+        other = Search(model, settings or self._settings)
         other._started, other.work = self._started, self.work
         return other
 

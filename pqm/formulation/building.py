@@ -2,19 +2,30 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated
 
+from ..model.aims import Aim, CriticalBuses
 from ..model.cover import CostLike, CoverModel, exact_cost
+from ..model.injection import InjectionRule, ZeroInjection
 from ..model.network import Network
+from ..model.sag_table import SagTable
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.tables.costs import read_costs
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
 from ..support.options import Option, Takes
+from .equipment import zero_injection_buses
+from .injection_model import InjectionModel
+from .sag_rows import DEFAULT_SOURCE_REACTANCE, deciding_rows, find_sags
 
 Buses = Iterable[str | int]
 Costs = StrPath | Mapping[str, CostLike] | Mapping[int, CostLike]
+Row = tuple[str, Sequence[int], int]
+"""A label, columns and a demand."""
+
+AUTO = "auto"
 
 
 def build_model(
@@ -40,15 +51,45 @@ def build_model(
     existing: Annotated[Buses, Option(Takes.BUSES, "Buses that have a monitor already, free.")] = (),
     bus_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the bus.")] = None,
     cost_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the cost.")] = None,
+    observe: Annotated[Buses | None, Option(Takes.BUSES, "Only these buses must be observed.")] = None,
+    zero_injection: Annotated[
+        Buses | None,
+        Option(Takes.BUSES, "Use Kirchhoff's law at buses with no load and no generator.", words=(AUTO,)),
+    ] = None,
+    zero_injection_rule: Annotated[
+        str | None, Option(InjectionRule, "Solve their equations one by one (the default), or together.")
+    ] = None,
+    sag_threshold: Annotated[
+        float | None, Option(Takes.AMOUNT, "See every fault as a sag to P per unit or below.", "P")
+    ] = None,
+    line_faults: Annotated[
+        int | None, Option(Takes.WHOLE, "Sags: K faults along each line, besides one at each bus.", "K")
+    ] = None,
+    source_reactance: Annotated[
+        float | None,
+        Option(
+            Takes.AMOUNT, f"Sags: each generator's, on its own base. Default: {DEFAULT_SOURCE_REACTANCE}."
+        ),
+    ] = None,
 ) -> CoverModel:
     """Compile a network, or a plain covering problem from `load`, and its options into a model.
 
     `costs` is "unit", "degree", the path of a cost table, or a mapping from bus to cost.
     The columns of a cost table are given by title, or by number from 1.
-    Requirements that nothing can meet raise `InputError`.
+    `zero_injection` is "auto" or a list of buses. Requirements that nothing can meet raise `InputError`.
     """
     if redundancy < 1:
         raise InputError(f"--redundancy must be at least 1, not {redundancy}")
+    given = {
+        "--line-outage": line_outage,
+        "--observe": observe is not None,
+        "--zero-injection": zero_injection is not None,
+        "--zero-injection-rule": zero_injection_rule is not None,
+        "--sag-threshold": sag_threshold is not None,
+        "--line-faults": bool(line_faults),
+        "--source-reactance": source_reactance is not None,
+    }
+    _check_combination(network, [option for option, is_given in given.items() if is_given])
     lookup = BusLookup(network)
     required = _find_buses(lookup, require, f"{network.name}: --require")
     forbidden = _find_buses(lookup, forbid, f"{network.name}: --forbid")
@@ -58,38 +99,102 @@ def build_model(
             buses = name_some(lookup.labels[bus] for bus in sorted(both))
             raise InputError(f"{network.name}: both {option} and --forbid name bus {buses}")
 
-    if isinstance(network, Network):
-        rows = [(bus, *adjacent) for bus, adjacent in enumerate(network.neighbours)]
-        row_labels = list(network.buses)
-        demands = [redundancy] * len(rows)
-        # Two monitors on a bus already survive the loss of any one circuit.
-        if line_outage and redundancy == 1:
-            for label, row in _outage_rows(network):
-                rows.append(row)
-                row_labels.append(label)
-                demands.append(1)
-    elif line_outage:
-        raise InputError(f"{network.name}: --line-outage needs a network; this is a plain covering problem")
-    else:
-        rows, row_labels = list(network.rows), list(network.row_labels)
-        demands = [max(demand, redundancy) if demand else 0 for demand in network.demands]
-        required |= network.fixed_in
-        forbidden |= network.fixed_out
-
     columns = [None if column is None else str(column) for column in (bus_column, cost_column)]
     prices = _prices(network, lookup, costs, columns, installed)
+
+    aim: Aim | None = None
+    rows: list[Row] = []
+    if isinstance(network, CoverModel):
+        demands = (max(demand, redundancy) if demand else 0 for demand in network.demands)
+        rows += zip(network.row_labels, network.rows, demands, strict=True)
+        required |= network.fixed_in
+        forbidden |= network.fixed_out
+        aim = network.aim
+    elif sag_threshold is not None:
+        aim = find_sags(network, sag_threshold, line_faults, source_reactance)
+        rows += (
+            (aim.watched[fault], row, redundancy) for fault, row in deciding_rows(aim, network.name).items()
+        )
+    elif zero_injection is not None:
+        aim = _zero_injection(network, lookup, zero_injection, zero_injection_rule, redundancy)
+    elif observe is not None:
+        critical = sorted(_find_buses(lookup, observe, f"{network.name}: --observe"))
+        if not critical:
+            raise InputError(f"{network.name}: --observe names no bus")
+        rows += _bus_rows(network, critical, redundancy, line_outage)
+        aim = CriticalBuses(
+            network.buses, tuple(network.buses[bus] for bus in critical), network.near(critical)
+        )
+    else:
+        rows += _bus_rows(network, range(len(network.buses)), redundancy, line_outage)
+
     model = CoverModel.build(
         lookup.labels,
-        rows,
+        [row for _, row, _ in rows],
         costs=[0 if bus in installed else price for bus, price in enumerate(prices)],
-        demands=demands,
-        row_labels=row_labels,
+        demands=[demand for _, _, demand in rows],
+        row_labels=[label for label, _, _ in rows],
         fixed_in=required | installed,
         fixed_out=forbidden,
         name=network.name,
     )
+    if isinstance(aim, ZeroInjection):
+        return _feasible(InjectionModel(model, aim))
     if model.unmeetable_rows():
-        raise InputError(explain_infeasibility(model, "bus" if isinstance(network, Network) else "row"))
+        noun = "the fault at" if sag_threshold else "bus" if isinstance(network, Network) else "row"
+        raise InputError(explain_infeasibility(model, "fault" if isinstance(network, SagTable) else noun))
+    return replace(model, aim=aim) if aim else model
+
+
+_NEEDS = {
+    "--zero-injection-rule": "--zero-injection",
+    "--line-faults": "--sag-threshold",
+    "--source-reactance": "--sag-threshold",
+}
+_CLASHES = {
+    "--zero-injection": ("--sag-threshold", "--line-outage", "--observe"),
+    "--sag-threshold": ("--line-outage", "--observe"),
+}
+
+
+def _check_combination(network: Network | CoverModel, given: Sequence[str]) -> None:
+    if isinstance(network, InjectionModel):
+        raise InputError(
+            f"{network.name}: a model with zero injection cannot be built on; start from its network"
+        )
+    for option in given:
+        if isinstance(network, CoverModel):
+            raise InputError(f"{network.name}: {option} needs a network; this is a plain covering problem")
+        if option in _NEEDS and _NEEDS[option] not in given:
+            raise InputError(f"{option} needs {_NEEDS[option]}")
+        if clash := [other for other in _CLASHES.get(option, ()) if other in given]:
+            raise InputError(f"{option} with {clash[0]} is not defined")
+    if isinstance(network, SagTable) and "--sag-threshold" not in given:
+        instead = f", and not {given[0]}" if given else ""
+        raise InputError(f"{network.name}: a table of sags needs --sag-threshold{instead}")
+
+
+def _zero_injection(
+    network: Network, lookup: BusLookup, buses: Buses, rule: str | None, redundancy: int
+) -> ZeroInjection:
+    if rule is not None and rule not in tuple(InjectionRule):
+        raise InputError(f"--zero-injection-rule must be one of {', '.join(InjectionRule)}")
+    if isinstance(buses, str) and buses == AUTO:
+        found = zero_injection_buses(network)
+    else:
+        found = frozenset(_find_buses(lookup, buses, f"{network.name}: --zero-injection"))
+    near = network.near(range(len(network.buses)))
+    chosen = InjectionRule(rule or InjectionRule.SEQUENTIAL)
+    return ZeroInjection(network.buses, network.buses, near, found, chosen, redundancy)
+
+
+def _feasible(model: InjectionModel) -> InjectionModel:
+    if model.fixed_out or model.aim.redundancy > 1:
+        allowed = [bus for bus in range(len(model.columns)) if bus not in model.fixed_out]
+        if violation := model.violation(allowed):
+            raise InputError(
+                f"{model.name}: no placement exists, for a monitor at every allowed bus {violation}"
+            )
     return model
 
 
@@ -106,12 +211,16 @@ def explain_infeasibility(model: CoverModel, noun: str = "row") -> str:
     return f"{model.name}: no placement exists, for too few sites can observe: {name_some(reasons, 6)}"
 
 
-def _outage_rows(network: Network) -> Iterable[tuple[str, tuple[int, ...]]]:
-    for bus, adjacent in enumerate(network.neighbours):
+def _bus_rows(network: Network, buses: Sequence[int], redundancy: int, line_outage: bool) -> Iterable[Row]:
+    for bus, near in zip(buses, network.near(buses), strict=True):
+        yield network.buses[bus], near, redundancy
+    # Two monitors on a bus already survive the loss of any one circuit.
+    for bus in buses if line_outage and redundancy == 1 else ():
+        adjacent = network.neighbours[bus]
         for lost, circuits in adjacent.items():
             if circuits == 1:
                 label = f"{network.buses[bus]} without its line to {network.buses[lost]}"
-                yield label, (bus, *(other for other in adjacent if other != lost))
+                yield label, (bus, *(other for other in adjacent if other != lost)), 1
 
 
 def _find_buses(lookup: BusLookup, buses: Buses, place: str) -> set[int]:
@@ -133,6 +242,8 @@ def _prices(
     if costs is None or costs == "unit":
         return [1] * len(lookup.labels)
     if costs == "degree":
+        if isinstance(network, SagTable):
+            raise InputError(f"{network.name}: degree costs need a network; this is a table of sags")
         if not isinstance(network, Network):
             raise InputError(f"{network.name}: degree costs need a network; this is a plain covering problem")
         return [max(1, degree) for degree in network.degrees()]

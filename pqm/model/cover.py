@@ -6,12 +6,14 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
+from typing import Self
 
 from ..support.errors import InputError, name_some
 from ..support.numerals import cost_text
+from .aims import Aim
 
 Placement = tuple[int, ...]
 """The chosen columns, as indices in increasing order."""
@@ -71,6 +73,8 @@ class CoverModel:
     fixed_out: frozenset[int] = frozenset()
     cost_decimals: int = 0
     name: str = "model"
+    aim: Aim | None = field(default=None, compare=False)
+    """What the rows are for, unless that is to observe every bus or they are the whole story."""
 
     @classmethod
     def build(
@@ -147,6 +151,27 @@ class CoverModel:
         fixed = sorted(self.fixed_in), sorted(self.fixed_out)
         content = self.columns, self.costs, self.cost_decimals, self.rows, self.demands, *fixed
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    def plain(self) -> CoverModel:
+        """The rows alone, which is all that a backend gets."""
+        return self if self.aim is None else replace(self, aim=None)
+
+    def renamed(self, name: str) -> Self:
+        return replace(self, name=name)
+
+    def with_columns(self, order: Iterable[int]) -> Self:
+        """The same problem with its columns in this order. Labels stay with their columns."""
+        order = list(order)
+        moved = {old: new for new, old in enumerate(order)}.__getitem__
+        return replace(
+            self,
+            columns=self.labels(order),
+            costs=tuple(self.costs[old] for old in order),
+            rows=tuple(tuple(sorted(map(moved, row))) for row in self.rows),
+            fixed_in=frozenset(map(moved, self.fixed_in)),
+            fixed_out=frozenset(map(moved, self.fixed_out)),
+            aim=None,
+        )
 
     def labels(self, placement: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column] for column in placement)

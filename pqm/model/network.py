@@ -1,7 +1,7 @@
 """The part of a power network that decides observability: live buses and the circuits between them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -49,6 +49,10 @@ class Network:
         for one, other in self.circuits:
             adjacent[one][other] = adjacent[other][one] = adjacent[one].get(other, 0) + 1
         return tuple(adjacent)
+
+    def near(self, buses: Iterable[int]) -> tuple[tuple[int, ...], ...]:
+        """Each of `buses` with its neighbours: the sites from which a monitor observes it."""
+        return tuple([(bus, *self.neighbours[bus]) for bus in buses])
 
     def degrees(self) -> list[int]:
         """Circuits in service at each bus."""

@@ -1,19 +1,19 @@
 """What all the optima have in common, and one of them in detail."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..contract.result import Result
+from ..model.aims import Aim, Labels, Sightings
 from ..model.cover import CoverModel
+from ..model.injection import ZeroInjection
 from ..model.network import Network
 from ..support.errors import InputError
 from .ranking import count_heaviest, heaviest_members
 from .tallies import column_shares, size_histogram
-
-Labels = tuple[str, ...]
 
 
 class Ranked(NamedTuple):
@@ -25,6 +25,7 @@ class Ranked(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
     network: Network | CoverModel
+    aim: Aim | None = field(default=None, repr=False, compare=False)
     cost: Decimal
     count: int
     shares: Mapping[str, Fraction] = field(repr=False)
@@ -35,9 +36,18 @@ class Analysis:
     """A number of monitors, to the number of optima that use so many."""
     chosen: Labels = field(repr=False)
     observers: Mapping[str, Labels] = field(repr=False)
-    """For every bus, the chosen monitors that observe it."""
+    """For every bus, or every fault, the chosen monitors that observe it by themselves."""
     dark_if_failed: Mapping[str, Labels] = field(repr=False)
-    """For every chosen monitor, the buses that no other observes."""
+    """For every chosen monitor, the buses or faults that are not observed without it."""
+
+    @property
+    def noun(self) -> str:
+        """What is observed: a bus or a fault."""
+        return self.aim.noun if self.aim else Aim.noun
+
+    @property
+    def zero_injection(self) -> Labels:
+        return tuple(self.aim.labels) if isinstance(self.aim, ZeroInjection) else ()
 
     @property
     def always(self) -> Labels:
@@ -49,8 +59,8 @@ class Analysis:
 
 
 def analyse(network: Network | CoverModel, result: Result, top: int, choose: int) -> Analysis:
-    labels, watched, sites = _observability(network)
-    optima = result.optima
+    aim = result.aim or _plain_aim(network)
+    labels, optima = network.columns if isinstance(network, CoverModel) else network.buses, result.optima
     if not optima or result.cost is None or result.count != optima.count:
         raise InputError(
             f"{network.name}: a plan needs every optimum, and {result.backend} has not given them"
@@ -62,23 +72,20 @@ def analyse(network: Network | CoverModel, result: Result, top: int, choose: int
     if choose > optima.count:
         raise InputError(f"{network.name}: --choose {choose}, but the number of optima is {optima.count}")
 
-    reach = [0] * len(labels)
-    for row in sites:
-        for site in row:
-            reach[site] += 1
+    reach = aim.reach()
     ranked = heaviest_members(optima.diagram, reach, max(top, choose))
-    chosen = set(ranked[choose - 1][1])
+    chosen = ranked[choose - 1][1]
     observers = {
-        bus: tuple(labels[site] for site in row if site in chosen)
-        for bus, row in zip(watched, sites, strict=True)
+        thing: tuple(labels[site] for site in sites)
+        for thing, sites in zip(aim.watched, aim.observers(chosen), strict=True)
     }
-    dark: dict[str, list[str]] = {labels[site]: [] for site in sorted(chosen)}
-    for bus, monitors in observers.items():
-        if len(monitors) == 1:
-            dark[monitors[0]].append(bus)
+    dark = {
+        labels[site]: [aim.watched[thing] for thing in lost] for site, lost in aim.lost_with(chosen).items()
+    }
     shares, none = column_shares(optima.diagram), Fraction(0)
     return Analysis(
         network=network,
+        aim=aim,
         cost=result.cost,
         count=optima.count,
         shares={label: shares.get(site, none) for site, label in enumerate(labels)},
@@ -91,8 +98,8 @@ def analyse(network: Network | CoverModel, result: Result, top: int, choose: int
     )
 
 
-def _observability(network: Network | CoverModel) -> tuple[Labels, Labels, Sequence[Sequence[int]]]:
-    """The sites, what must be observed, and the sites that observe each with every circuit in service."""
+def _plain_aim(network: Network | CoverModel) -> Aim:
+    """Every bus, with every circuit in service; or every row."""
     if isinstance(network, CoverModel):
-        return network.columns, network.row_labels, network.rows
-    return network.buses, network.buses, [sorted((bus, *near)) for bus, near in enumerate(network.neighbours)]
+        return network.aim or Sightings(network.columns, network.row_labels, network.rows)
+    return Sightings(network.buses, network.buses, network.near(range(len(network.buses))))

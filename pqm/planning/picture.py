@@ -13,7 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ..model.aims import CriticalBuses
+from ..model.injection import ZeroInjection
 from ..model.network import Network
+from ..model.sag_table import SagTable
+from ..model.sags import Sags
 from ..support.errors import InputError
 from ..support.files import StrPath, atomic_path, printable
 from ..support.numerals import cost_text, count_for_people
@@ -34,6 +38,7 @@ _STYLES = {
     ("sometimes", False): ("No monitor here, but in some optima", "o", "white", _INK, "black"),
     ("never", False): ("In no optimum", "h", _PALE, _PALE, "#444444"),
 }
+_RING: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "none", "mec": "#c2571a", "mew": 1.5}
 
 # Users' text is never typeset as mathematics, stays text in SVG, and equal plans give equal files.
 _SETTINGS: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "pqm"}
@@ -49,12 +54,16 @@ def draw(plan: Analysis, path: StrPath) -> None:
     network = plan.network
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        drawable = isinstance(network, Network) and len(network.buses) <= MAX_DRAWN_BUSES
+        drawable = not isinstance(network, SagTable) and len(plan.shares) <= MAX_DRAWN_BUSES
         figure = (
             _network_figure(plan, network) if isinstance(network, Network) and drawable else _summary(plan)
         )
         optima = "the only optimum" if plan.count == 1 else f"one of {count_for_people(plan.count)} optima"
         name = textwrap.shorten(printable(Path(network.name).name), 60, placeholder="...")
+        if isinstance(plan.aim, ZeroInjection):
+            name += f", with zero injection by the {plan.aim.rule} rule"
+        elif isinstance(plan.aim, Sags):
+            name += f", for sags to {plan.aim.threshold:g} pu or below"
         figure.suptitle(
             f"{name}\nMonitors: {len(plan.chosen):,}. Cost: {cost_text(plan.cost)}. Shown: {optima}."
         )
@@ -81,9 +90,12 @@ def _network_figure(plan: Analysis, network: Network) -> Figure:
             LineCollection([points[list(pair)] for pair in pairs], colors=colour, lw=thickness)
         )
 
+    ringed, ring_means = _ringed(plan)
     size = min(26.0, 33 * inches_per_line) if inside else 15.0
     for bus, (x, y), has_monitor in zip(network.buses, points.tolist(), monitored, strict=True):
         _, marker, fill, outline, colour = _STYLES[role(plan, bus), has_monitor]
+        if bus in ringed:
+            axes.plot(x, y, ms=size * 1.45, **_RING)
         axes.plot(x, y, marker, ms=size * (0.92 if marker == "s" else 1), mfc=fill, mec=outline, mew=1.3)
         if inside:
             points_high = size * (0.42 if len(bus) <= 2 else 1.3 / len(bus))
@@ -98,15 +110,35 @@ def _network_figure(plan: Analysis, network: Network) -> Figure:
         Line2D([], [], ls="", marker=marker, ms=12, mfc=fill, mec=outline, mew=1.3, label=text)
         for text, marker, fill, outline, _ in _STYLES.values()
     ]
+    if ringed:
+        keys.append(Line2D([], [], ms=15, label=ring_means, **_RING))
     keys.append(Line2D([], [], color=_INK, lw=1.4, label="Line at a monitor"))
     keys.append(Line2D([], [], color="#b5b5b5", lw=0.7, label="Other line"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9.5)
+    # The ring's key has a bus inside it, or in greyscale it would look like another's.
+    inner = Line2D([], [], ls="", marker="o", ms=7, color=_GREY)
+    handles: list[Any] = [(key, inner) if key.get_label() == ring_means else key for key in keys]
+    figure.legend(
+        handles,
+        [str(key.get_label()) for key in keys],
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+        fontsize=9.5,
+    )
     return figure
 
 
+def _ringed(plan: Analysis) -> tuple[set[str], str]:
+    if isinstance(plan.aim, CriticalBuses):
+        return set(plan.aim.watched), "Must be observed"
+    return set(plan.zero_injection), "Zero injection"
+
+
 def _summary(plan: Analysis) -> Figure:
-    """For networks too large to draw, and for plain covering problems."""
+    """For networks too large to draw, for tables of sags and for plain covering problems."""
     sites, watched = ("Buses", "Buses") if isinstance(plan.network, Network) else ("Columns", "Rows")
+    if isinstance(plan.aim, Sags):
+        watched = "Faults"
     figure = Figure(figsize=(12, 4.4), layout="constrained")
     by_role, by_share, by_observers = figure.subplots(1, 3)
 

@@ -31,15 +31,18 @@ class Table(NamedTuple):
 def plan_tables(plan: Analysis) -> dict[str, Table]:
     """One bus to a cell, so that no list can outgrow it."""
     names = plan.network.bus_names if isinstance(plan.network, Network) else {}
-    chosen = set(plan.chosen)
+    chosen, passive = set(plan.chosen), set(plan.zero_injection)
+    buses = Table(
+        ("bus", "name", "in_optima", "share", "chosen"),
+        [
+            (bus, names.get(bus, ""), role(plan, bus), float(share), bus in chosen)
+            for bus, share in plan.shares.items()
+        ],
+    )
+    if passive:
+        buses = Table((*buses.header, "zero_injection"), [(*row, row[0] in passive) for row in buses.rows])
     return {
-        "buses": Table(
-            ("bus", "name", "in_optima", "share", "chosen"),
-            [
-                (bus, names.get(bus, ""), role(plan, bus), float(share), bus in chosen)
-                for bus, share in plan.shares.items()
-            ],
-        ),
+        "buses": buses,
         "top": Table(
             ("rank", "redundancy_index", "bus", "name"),
             [
@@ -50,11 +53,11 @@ def plan_tables(plan: Analysis) -> dict[str, Table]:
         ),
         "monitor_counts": Table(("monitors", "optima"), list(plan.monitor_counts.items())),
         "observers": Table(
-            ("bus", "monitor"),
-            [(bus, monitor) for bus, monitors in plan.observers.items() for monitor in monitors],
+            (plan.noun, "monitor"),
+            [(seen, monitor) for seen, monitors in plan.observers.items() for monitor in monitors or ("",)],
         ),
         "failures": Table(
-            ("failed_monitor", "dark_bus"),
+            ("failed_monitor", "dark_bus" if plan.noun == "bus" else "missed_fault"),
             [(monitor, bus) for monitor, buses in plan.dark_if_failed.items() for bus in buses],
         ),
     }

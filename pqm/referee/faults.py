@@ -9,6 +9,7 @@ import numpy as np
 
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
+from ..formulation.injection_model import InjectionModel
 from ..model.cover import CoverModel, Placement
 from ..optima.audit import invalid_member, overlapping_column
 from ..optima.bulk import placement_matrix
@@ -17,6 +18,7 @@ from ..optima.optima_set import OptimaSet
 from ..support.errors import name_some
 from ..support.numerals import cost_text, count_for_people
 from .factors import repeated_member
+from .injection import member_against_rule
 
 _CELLS_PER_BATCH = 20_000_000
 _FEW = 20  # placements that are quicker to check one by one
@@ -101,14 +103,22 @@ def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
         return "names a column that the model does not have", None
     if optima.is_list:
         listed = list(optima.placements())
-        invalid = _first_invalid(model, listed)
+        invalid = (
+            member_against_rule(model, optima)
+            if isinstance(model, InjectionModel)
+            else _first_invalid(model, listed)
+        )
         twice = Counter(listed).most_common(1)[0][0] if len(set(listed)) < len(listed) else None
     elif not all(optima.diagram):
         return "gives a structure with an empty choice", None
     elif (column := overlapping_column(layers)) is not None:
         return f"gives a structure in which a placement takes {model.columns[column]} twice", None
     else:
-        invalid = invalid_member(layers, model)
+        invalid = (
+            member_against_rule(model, optima)
+            if isinstance(model, InjectionModel)
+            else invalid_member(layers, model)
+        )
         twice = repeated_member(*factorise(optima.diagram))[0]
     if invalid is not None:
         return f"gives a placement that {model.violation(invalid)}", invalid

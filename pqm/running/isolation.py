@@ -18,6 +18,7 @@ from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings
 from ..contract.terms import Status
+from ..formulation.injection_model import QUICK_STEPS, InjectionModel
 from ..model.cover import CoverModel
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import INTERRUPTED, ctrl_c_kept
@@ -78,6 +79,8 @@ def run_isolated(
     model: CoverModel, name: str, settings: Settings, on_found: Callable[[int], None] | None = None
 ) -> Run:
     """A crash, a hang or Ctrl-C keeps what was found. `on_found` hears the tally a few times a second."""
+    if isinstance(model, InjectionModel):
+        model.listing(QUICK_STEPS)  # where it succeeds, that is part of building the model, and on no clock
     with tempfile.TemporaryDirectory(prefix="pqm-") as scratch:
         folder = Path(scratch)
         command = [sys.executable, "-P", "-m", "pqm.running.worker", scratch]

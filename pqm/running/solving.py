@@ -18,6 +18,7 @@ from ..support.errors import InputError, SolverFailure
 from ..support.files import StrPath, check_writable
 from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import Limits
+from .lazy_rows import solve_model
 
 DEFAULT_BACKEND = "bnb"
 
@@ -122,7 +123,7 @@ def run_backend(
     limits = Limits(settings.time_limit, settings.memory_limit)
 
     def answer() -> Status:
-        status = Status(backend.solve(model, search))
+        status = solve_model(backend, model, search, settings)
         if settings.goal is Goal.ALL and search.optima and search.optima.count <= EXPANSION_LIMIT:
             search.optima.expand(limits.bytes_left())
         if on_proof and search.proof is not None:
@@ -174,6 +175,7 @@ def summarise(
         phases=_phases(search, status, seconds),
         work=dict(search.work),
         found_at=tuple(search.found_at),
+        aim=model.aim,
     )
 
 

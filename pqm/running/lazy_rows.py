@@ -1,0 +1,152 @@
+"""Solving under the zero-injection rule with only the rows that turn out to matter, with any backend.
+
+Every row is a true one, so a model of some rows has all the valid placements, and perhaps others. If a valid
+placement costs no more than its optima, that is the true cost. If all its optima are valid, they are the true
+optima. What a backend says of such a model reaches the caller only through one of those two arguments.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ..contract.protocols import Backend
+from ..contract.search import Search
+from ..contract.settings import Settings
+from ..contract.terms import Goal, Status
+from ..formulation.blind_spots import add_broken_rows
+from ..formulation.blocking_sets import BlockingRows, BlockingSearch, OutOfSteps
+from ..formulation.injection_model import LISTING_STEPS, QUICK_STEPS, InjectionModel
+from ..formulation.repair import completed, moved_to_obey
+from ..model.cover import CoverModel, Placement
+from ..optima.optima_set import OptimaSet
+from ..support.errors import BackendUnavailable, LimitReached, SolverFailure
+from ..support.interrupts import STOPS
+from ..support.progress import report_progress
+
+COUNTING_SECONDS = 120.0
+"""How long the count is tried once the cost is proven, if the run has no time limit."""
+COUNTING_STEPS = 2_000_000
+"""The most that one round may spend on showing that every optimum obeys the rule."""
+
+_FIRST_SETS = 4
+_FIRST_STEPS_PER_BUS = 30
+
+
+def solve_model(backend: Backend, model: CoverModel, search: Search, settings: Settings) -> Status:
+    """Give `backend` all the model's rows, or else generate them."""
+    if isinstance(model, InjectionModel):
+        needs_all = search.wants_proof or backend.describe().counts_only
+        # For one optimum, generating rows is always the quicker.
+        steps = LISTING_STEPS if needs_all else 0 if search.goal is Goal.ONE else QUICK_STEPS
+        if not model.listing(steps, search.check) and not search.wants_proof:
+            return _Rounds(backend, model, search, settings).run()
+    return Status(backend.solve(model.plain(), search))
+
+
+class _Rounds:
+    def __init__(self, backend: Backend, model: InjectionModel, search: Search, settings: Settings) -> None:
+        self._backend, self._model, self._search, self._settings = backend, model, search, settings
+        self._rows = BlockingRows(model.aim)
+        self._inner: Search | None = None
+        self._latest: Placement = ()
+
+    def run(self) -> Status:
+        search, model = self._search, self._model
+        if self._backend.describe().counts_only:
+            raise BackendUnavailable(
+                "the rows for these zero-injection buses are too many to list, and a backend that only "
+                "counts gives no placement to generate them from"
+            )
+        try:
+            optimum = self._one_optimum()
+        except STOPS:
+            self._report_unfinished()
+            raise
+        search.report_cover(optimum)
+        search.report_optimum(model.scaled_cost(optimum))
+        if search.goal is Goal.ONE:
+            search.report_found(optimum)
+            return Status.COMPLETE
+        try:
+            search.optima = self._all_optima(model.scaled_cost(optimum))
+        except (*STOPS, SolverFailure) as stop:
+            self._report_found_so_far(optimum)
+            if isinstance(stop, LimitReached):
+                raise LimitReached(
+                    f"{stop}; the cost is proven, but not the count or the whole set"
+                ) from None
+            raise
+        search.count = search.optima.count
+        return Status.COMPLETE
+
+    def _solve(self, settings: Settings) -> OptimaSet:
+        """Optima of the rows so far."""
+        search, relaxation = self._search, self._model.with_rows(self._rows.all())
+        search.work["rounds of rows"] += 1
+        search.work["rows generated"] = len(self._rows)
+        report_progress(f"round {search.work['rounds of rows']:,}, with {len(self._rows):,} rows")
+        inner = self._inner = search.aside(relaxation, settings)
+        if (status := Status(self._backend.solve(relaxation, inner))) is not Status.COMPLETE:
+            raise SolverFailure(f"the status was {status} on a model that has a cover")
+        optima = inner.optima or OptimaSet.from_placements(relaxation.columns, inner.placements)
+        if not optima or inner.optimum != relaxation.scaled_cost(optima.placement(0)):
+            raise SolverFailure("it gave no optimum at the cost that it claimed")
+        if violation := relaxation.violation(optima.placement(0)):
+            raise SolverFailure(f"it gave a placement that {violation}")
+        if inner.count not in (None, optima.count) and inner.goal is Goal.ALL:
+            raise SolverFailure("it counted other optima than it gave")
+        return optima
+
+    def _one_optimum(self) -> Placement:
+        width = len(self._model.columns)
+        first = BlockingSearch(
+            self._rows, set(range(width)), _FIRST_STEPS_PER_BUS * width, self._search.check
+        )
+        with suppress(OutOfSteps):
+            for size in (1, _FIRST_SETS):
+                first.deepen(size)
+        self._search.report_built()
+        while True:
+            placement = self._solve(replace(self._settings, goal=Goal.ONE)).placement(0)
+            self._search.report_bound(self._model.scaled_cost(placement))
+            self._latest = placement
+            if (valid := moved_to_obey(self._model, self._rows, placement, self._search.check)) is not None:
+                return valid
+
+    def _all_optima(self, cost: int) -> OptimaSet:
+        seconds = self._settings.time_limit or self._search.elapsed() + COUNTING_SECONDS
+        settings = replace(self._settings, goal=Goal.ALL, time_limit=seconds)
+        check = self._search.aside(self._model, settings).check
+        while True:
+            try:
+                optima = self._solve(settings)
+            except LimitReached:
+                # At a limit on solutions, invalid ones must not use it up.
+                listed = self._inner.placements if self._inner else []
+                check()
+                if len(listed) == self._search.max_solutions and any(
+                    list(map(self._rows.add_against, listed))
+                ):
+                    continue
+                raise
+            if self._model.scaled_cost(optima.placement(0)) != cost:
+                raise SolverFailure("it gave two different optimal costs")
+            try:
+                if not add_broken_rows(self._rows, optima, COUNTING_STEPS, check):
+                    return optima
+            except OutOfSteps:
+                raise LimitReached(
+                    "too many blocking sets to tell which placements of that cost are valid"
+                ) from None
+
+    def _report_unfinished(self) -> None:
+        """The stopped round's bound holds. Its cover becomes a valid one with more monitors."""
+        if self._inner and self._inner.bound is not None:
+            self._search.report_bound(self._inner.bound)
+        start = self._latest or (self._inner and self._inner.best) or ()
+        self._search.report_cover(completed(self._model, self._rows, start))
+
+    def _report_found_so_far(self, optimum: Placement) -> None:
+        listed = self._inner.placements if self._inner and self._inner.goal is Goal.ALL else []
+        for placement in listed if len(listed) == self._search.max_solutions else [optimum]:
+            if not self._model.violation(placement):
+                self._search.report_found(placement)
