@@ -141,6 +141,11 @@ def test_a_list_of_lines_is_no_matrix(tmp_path, content, expected):
     assert circuits(load(saved(tmp_path, "a.txt", content))) == expected
 
 
+def test_a_column_of_remarks_does_not_make_a_list_of_lines(tmp_path):
+    content = "Bus1,Bus2,Bus3,Bus4,Note\n" + text(A).replace("\n", ",new\n")
+    assert circuits(load(saved(tmp_path, "a.csv", content))) == ["Bus1-Bus2", "Bus2-Bus3", "Bus2-Bus4"]
+
+
 def test_format_decides(tmp_path):
     path = saved(tmp_path, "a.csv", "0,1\n1,0\n")
     assert (load(path).buses, load(path, format="matrix").buses) == (("0", "1"), ("1", "2"))
@@ -157,7 +162,6 @@ def test_format_decides(tmp_path):
         (",a,b,c\na,0,1,0\nb,0,0,1\nc,1,0,0\n", "entry (a, b) is 1, but entry (b, a) is 0"),
         ("Bus1,Bus2,Bus3,Bus4\n" + text(A[:3]), "3 rows and 4 columns; is it cut off?"),
         ("Bus1,Bus2,Bus3,Bus4\n" + text(A).replace("1,1", "1,l"), "line 3: 'l' in column 4"),
-        ("Bus1,Bus2,Bus3,Bus4,Note\n" + text(A).replace("\n", ",new\n"), "'new' in column 5"),
         ("1 1 0 0\n0 1 1 0\n0 1 0 1\n", "an incidence matrix"),
         ("0,1,0,0\n1,0,1\n0,1,0,0\n0,1,0,0\n", "line 2: 3 cells"),
         (text(labelled(A, "abcc", None)), "the label 'c' is empty, repeated"),

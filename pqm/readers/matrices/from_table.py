@@ -98,6 +98,7 @@ def table_matrix(table: Table) -> Matrix:
         last = grid.body[-1]
         if not table.ends_in_newline and not last.cells[-1] and all(row.cells[-1] for row in grid.body[:-1]):
             raise table.fault(last, "the last entry is missing; is the file cut off?")
+    grid = _without_remarks(grid)
     labels, order = _labels(table, grid)
     matrix = Matrix(len(grid.body), grid.width, {}, labels)
     places = [""] * len(grid.body)
@@ -119,6 +120,19 @@ def table_matrix(table: Table) -> Matrix:
             grid.body[0], "cannot tell where this triangle's diagonal is; fill its blanks with 0"
         )
     return _with_rows_in_number_order(matrix) if labels and not grid.has_side else matrix
+
+
+def _without_remarks(grid: Grid) -> Grid:
+    """Drop a titled column of text from the right of a square."""
+    size = len(grid.body)
+    remarks = [cell for row in grid.body if (cell := row.cell(grid.left + size))]
+    if (
+        not (grid.header and remarks)
+        or grid.width != size + 1
+        or any(entry(cell) is not None for cell in remarks)
+    ):
+        return grid
+    return grid._replace(header=grid.header._replace(cells=grid.top()[:-1]), width=size)
 
 
 def _with_rows_in_number_order(matrix: Matrix) -> Matrix:
