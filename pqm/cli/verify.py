@@ -21,7 +21,8 @@ from .options import (
     settings_without,
     with_option_groups,
 )
-from .output import Exit, bus_list, counted, print_json, progress, say, source_facts, source_summary
+from .output import Exit, bus_list, counted, print_json, progress, say
+from .subject import say_subject, subject_facts
 
 _FLAWS_SHOWN = 100
 
@@ -67,9 +68,9 @@ def verify(
         solver = DEFAULT_VERIFIER if backend is None else backend
         outcome = run_verification(model, given, solver, settings, update, certificate, claim)
     if as_json:
-        print_json({**outcome.to_dict(), "network": source_facts(source)})
+        print_json({**outcome.to_dict(), **subject_facts(source, model.aim)})
     else:
-        say(source_summary(source))
+        say_subject(source, model.aim)
         _print(source, outcome, settings.max_solutions or DEFAULT_MAX_MISSING)
     if outcome.verdict == "refuted" or outcome.failed:
         raise typer.Exit(Exit.FAILED)

@@ -57,8 +57,13 @@ class Sags(Aim):
         return [int(faults) for faults in reach]
 
     @property
+    def visible(self) -> list[bool]:
+        """For each fault, whether any site sees it."""
+        return [bool(bits) for bits in self.seen.max(axis=1).tolist()]
+
+    @property
     def unseen(self) -> int:
-        return len(self.watched) - int(self.seen.any(axis=1).sum())
+        return self.visible.count(False)
 
     def facts(self) -> dict[str, object]:
         counts = {"faults": len(self.watched), "unseen_faults": self.unseen}

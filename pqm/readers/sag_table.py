@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..model.sag_table import SagTable
-from ..support.errors import InputError
+from ..support.errors import InputError, name_some
 from ..support.files import unguard_cell
 from .common.labels import whole_number
 from .common.text import decode
@@ -18,6 +18,9 @@ from .tables.workbook import is_workbook, workbook_table
 PERCENT_ABOVE = 2.0
 """A table whose median is higher is in percent."""
 _HIGHEST_PER_UNIT = 10.0
+_SUMMARY = re.compile(
+    r"(grand )?totals?|sum|mean|average|median|min(imum)?|max(imum)?|m[eé]dia", re.IGNORECASE
+)
 _VOLTAGE = re.compile(r"\+?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})? ?(%?)")
 
 
@@ -33,6 +36,9 @@ def read_sag_table(data: bytes, name: str, sheet: str | None = None) -> SagTable
     header, body = table.rows[start], table.rows[start + 1 :]
     table.check_alignment(header, body)
     buses = _buses(table, header, body)
+    for row in body:
+        if _SUMMARY.fullmatch(row.cells[0]):
+            raise table.fault(row, f"{row.cells[0]} seems to sum up the faults; remove the row, or rename it")
     voltages = np.array([_voltages(table, row, buses) for row in body])
     marked = [row for row in body if any(cell.endswith("%") for cell in row.cells[1:])]
     in_percent = bool(marked) or bool(np.median(voltages) > PERCENT_ABOVE)
@@ -50,6 +56,7 @@ def read_sag_table(data: bytes, name: str, sheet: str | None = None) -> SagTable
         buses=buses,
         circuits=(),
         left_out={"rows behind a comment mark": table.commented_rows} if table.commented_rows else {},
+        warnings=tuple(f"{table.name}: {doubt}" for doubt in _doubts(buses, body)),
         faults=_fault_names(table, body),
         voltages=voltages,
         in_percent=in_percent,
@@ -60,18 +67,23 @@ def _is_header(cells: Sequence[str]) -> bool:
     """A title that is no number, then cells that do not look like voltages."""
     if len(cells) < 2 or is_number(cells[0]) or not any(cells[1:]):
         return False
-    return not any(_VOLTAGE.fullmatch(cell) and not cell.isdecimal() for cell in cells[1:])
+    return not any(map(_is_fraction, cells[1:]))
+
+
+def _is_fraction(cell: str) -> bool:
+    return bool(_VOLTAGE.fullmatch(cell)) and not cell.isdecimal()
 
 
 def _buses(table: Table, header: TableRow, body: Sequence[TableRow]) -> tuple[str, ...]:
     width = max(at for row in (header, *body) for at, cell in enumerate(row.cells, 1) if cell)
     labels: dict[str, None] = {}
+    all_numbers = all(map(_VOLTAGE.fullmatch, header.cells[1:width]))
     for column in range(1, width):
         cell = header.cell(column)
         label = whole_number(cell) or str(unguard_cell(cell))
         if not cell or isinstance(cell, Unreadable):
             raise table.fault(header, f"column {column + 1} has no bus in the header")
-        if _VOLTAGE.fullmatch(label) and float(re.split("[.,eE %]", label)[0] or 0) < 1 and label != "0":
+        if all_numbers and _is_fraction(label):
             raise table.fault(header, f"{cell:.40} is a voltage; the first row must name the buses")
         if label in labels:
             raise table.fault(header, f"bus {label:.40} heads two columns")
@@ -88,6 +100,13 @@ def _voltages(table: Table, row: TableRow, buses: Sequence[str]) -> list[float]:
             raise table.fault(row, f"the voltage at bus {bus:.40} {cause}")
         values.append(float(match[1].replace(",", ".") + (match[2] or "")))
     return values
+
+
+def _doubts(buses: Sequence[str], body: Sequence[TableRow]) -> Iterator[str]:
+    if all(_is_fraction(row.cells[0]) for row in body):
+        yield "the first column looks like voltages, but is read as the faults' names"
+    if 0 < 2 * len(named := [bus for bus in buses if not bus.isdecimal()]) < len(buses):
+        yield f"among numbered buses, {name_some(named)} is read as a bus too; remove any column that is not one"
 
 
 def _fault_names(table: Table, body: Sequence[TableRow]) -> tuple[str, ...]:

@@ -10,6 +10,8 @@ from ..contract.protocols import IncrementalBackend
 from ..contract.search import Search
 from ..milp.nogood import CoverProgram
 from ..model.cover import CoverModel, Placement
+from ..model.injection import ZeroInjection
+from ..model.sags import Sags
 from ..support.errors import SolverFailure, name_some
 from ..support.numerals import cost_text, count_text
 
@@ -32,7 +34,7 @@ class Flaw:
     """In a list, the number of the line at fault."""
     witness: tuple[str, ...] | None = None
     dark: tuple[str, ...] = ()
-    """The buses, or rows, that an invalid placement leaves short of monitors."""
+    """The buses, faults or rows that an invalid placement leaves short of monitors."""
     excess: Decimal | None = None
     """By how much a dearer placement exceeds the optimal cost."""
 
@@ -136,10 +138,10 @@ class Inquiry:
 
     def add_invalid(self, placement: Placement, violation: str, line: int | None = None) -> None:
         """With no line, the placement is a member of a compact set."""
-        model, chosen = self.model, set(placement)
-        rows = zip(model.row_labels, model.rows, model.demands, strict=True)
-        dark = tuple(label for label, row, demand in rows if len(chosen.intersection(row)) < demand)
-        if dark and self.extent is Extent.OPTIMAL:
+        model = self.model
+        dark = _left_short(model, set(placement))
+        # The rule's own words name the buses already.
+        if dark and self.extent is Extent.OPTIMAL and not isinstance(model.aim, ZeroInjection):
             state = "dark" if max(model.demands) == 1 else "short of monitors"
             shortfall = f"leaves {name_some(dark, _DARK_NAMED)} {state}"
             violation = shortfall if violation.startswith("leaves") else f"{violation}, and {shortfall}"
@@ -158,3 +160,15 @@ class Inquiry:
         if line is None:
             return Flaw(kind, f"a member {reason}", None, self.model.labels(placement), **facts)
         return Flaw(kind, reason, line, **facts)
+
+
+def _left_short(model: CoverModel, chosen: set[int]) -> tuple[str, ...]:
+    aim = model.aim
+    if isinstance(aim, ZeroInjection):
+        return model.labels(sorted({bus for _, unobserved in aim.failures(chosen) for bus in unobserved}))
+    if isinstance(aim, Sags):  # only some faults have rows
+        demand = max(model.demands, default=0)
+        faults = zip(aim.watched, aim.observers(chosen), aim.visible, strict=True)
+        return tuple(fault for fault, monitors, visible in faults if visible and len(monitors) < demand)
+    rows = zip(model.row_labels, model.rows, model.demands, strict=True)
+    return tuple(label for label, row, demand in rows if len(chosen.intersection(row)) < demand)

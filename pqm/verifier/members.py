@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..model.cover import Placement
+from ..formulation.injection_model import InjectionModel
+from ..model.cover import CoverModel, Placement
 from ..optima.audit import invalid_member, overlapping_column
 from ..optima.diagram import lightest_member, weight_range
 from ..optima.optima_set import OptimaSet
 from ..readers.placements import Line
+from ..referee.injection import member_against_rule
 from .inquiry import Extent, Flaw, Inquiry
 
 
@@ -47,11 +49,17 @@ def are_covers(inquiry: Inquiry, optima: OptimaSet) -> bool:
         witness = lightest_member(diagram, [-(each == column) for each in range(len(model.columns))])
         reason = f"a member takes {model.columns[column]} twice"
         inquiry.flaws.append(Flaw("invalid", reason, None, model.labels(witness)))
-    elif (member := invalid_member(diagram, model)) is not None:
+    elif (member := _invalid_member(model, optima)) is not None:
         inquiry.add_invalid(member, str(model.violation(member)))
     else:
         return True
     return False
+
+
+def _invalid_member(model: CoverModel, optima: OptimaSet) -> Placement | None:
+    if isinstance(model, InjectionModel):
+        return member_against_rule(model, optima)
+    return invalid_member(optima.diagram, model)
 
 
 def all_optimal(inquiry: Inquiry, optima: OptimaSet) -> bool:

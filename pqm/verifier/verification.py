@@ -13,11 +13,13 @@ from ..contract.registry import find_backend, load_backend
 from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
+from ..formulation.injection_model import InjectionModel
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.common.text import read_bytes
 from ..readers.placements import Layout, Line
+from ..referee.injection import member_against_rule
 from ..running.certifying import count_or_stop, fresh_certificate
 from ..running.solving import DEFAULT_BACKEND
 from ..support.errors import InputError, SolverFailure
@@ -31,6 +33,7 @@ from .inquiry import EnoughMissing, Extent, Flaw, Inquiry, Verification
 from .lists import check_list
 from .optimality import ProveCost, judge_list, judge_structure
 from .structures import check_structure
+from .unlisted import LEFT_OPEN, cost_by_rounds, lacks_rows
 
 
 class _Unnamed(str):
@@ -106,9 +109,13 @@ def run_verification(
     solver = _outside_solver(name) if by_solver else None
     most = settings.max_solutions or DEFAULT_MAX_MISSING
     inquiry = Inquiry(model, solver, Search(model, settings), most, on_stage, extent)
-    stopped, failed = "", False
+    stopped, failed, left_open = "", False, ""
     try:
-        if by_solver:
+        if lacks_rows(inquiry, needs_them=certificate is not None) and certificate is None:
+            by_solver, inquiry.solver = True, _outside_solver(name)
+            _check_without_rows(inquiry, claim, settings)
+            left_open = LEFT_OPEN if extent is Extent.ALL else ""
+        elif by_solver:
             claim_held = _engine_claim(inquiry, settings) if claim is None else claim
             _check(inquiry, claim_held, check_list, check_structure, inquiry.prove_cost)
         else:
@@ -134,7 +141,7 @@ def run_verification(
         flaws=tuple(sorted(inquiry.flaws, key=lambda flaw: flaw.line or 0)),
         missing=tuple(map(model.labels, sorted(inquiry.missing))),
         all_missing_listed=inquiry.exhaustive,
-        unproven=stopped and f"{inquiry.stage}: {stopped}",
+        unproven=f"{inquiry.stage}: {stopped}" if stopped else left_open,
         failed=failed,
         solver_calls=inquiry.search.work["solver calls"],
         checked="given" if claim is not None else DEFAULT_BACKEND if certificate is None else "certificate",
@@ -157,6 +164,21 @@ def _outside_solver(name: str) -> IncrementalBackend:
 def _engine_claim(inquiry: Inquiry, settings: Settings) -> Claim:
     inquiry.enter(f"{DEFAULT_BACKEND} has not yet given a set to check")
     return _claim_of(count_or_stop(inquiry.model, settings))
+
+
+def _check_without_rows(inquiry: Inquiry, claim: Claim | None, settings: Settings) -> None:
+    """Each placement is judged, as under the claim `optimal`, and the inquiry is never exhaustive."""
+    prove_cost = cost_by_rounds(inquiry, settings)
+    if claim is None and inquiry.extent is Extent.ALL:
+        prove_cost(None)
+        return
+    _check(
+        inquiry,
+        _engine_claim(inquiry, settings) if claim is None else claim,
+        partial(judge_list, prove_cost=prove_cost),
+        partial(judge_structure, prove_cost=prove_cost),
+        prove_cost,
+    )
 
 
 def _claim_of(result: Result) -> Claim:
@@ -186,6 +208,8 @@ def _check_by_certificate(
     certificate = None if path is None else Certificate(read_bytes(path), str(path), model, tick)
     if claim is None and certificate:
         inquiry.optimum, optima = prove()
+        if isinstance(model, InjectionModel) and member_against_rule(model, optima) is not None:
+            raise SolverFailure("a certified optimum breaks the rule, so a row is missing")
         inquiry.claimed, inquiry.exhaustive, inquiry.costs_judged = optima.count, True, True
         return
     result = None

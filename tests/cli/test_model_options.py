@@ -64,7 +64,7 @@ def test_critical_buses_combine_with_the_other_options():
 def test_every_command_names_the_rule_and_the_buses(run_pqm):
     options = ("ieee14", "--zero-injection", "auto", "--zero-injection-rule", "matching")
     assert "Zero injection, by the matching rule, at buses (1): 7" in run_pqm("solve", *options).stdout
-    for command in (["solve"], ["plan"], ["export", "--output", "model.lp"]):
+    for command in (["plan"], ["verify"], ["export", "--output", "model.lp"]):
         done = run_pqm(*command, *options, "--json")
         assert (done.returncode, json.loads(done.stdout)["zero_injection"]) == (
             0,

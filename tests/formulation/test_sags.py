@@ -136,3 +136,12 @@ def test_known_counts_are_certified(name, threshold, line_faults, cost, count, u
 def test_networks_without_defined_sags_are_refused(branches, generators, message):
     with pytest.raises(pqm.InputError, match=message):
         pqm.build_model(network_of(3, branches, list(map(Generator, generators))), sag_threshold=0.7)
+
+
+def test_verify_names_every_fault_that_is_missed_and_not_only_those_with_rows():
+    network = pqm.load("ieee14")
+    (flaw,) = pqm.verify(pqm.build_model(network, sag_threshold=0.5), [[8]], claim="optimal").flaws
+    at_8 = computed_table(network, 0, 0.2)[:, network.buses.index("8")]
+    assert flaw.dark == tuple(
+        f"bus {bus}" for bus, left in zip(network.buses, at_8, strict=True) if left > 0.5
+    )

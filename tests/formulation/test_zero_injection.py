@@ -210,3 +210,25 @@ def test_auto_skips_the_terminals_of_a_three_winding_transformer():
     assert model_of("ieee30").aim.labels == ["6", "9", "22", "25", "27", "28"]
     changed = replace(network, terminals=(network.buses.index("9"),))
     assert "9" not in pqm.build_model(changed, zero_injection="auto").aim.labels
+
+
+def test_without_all_the_rows_no_set_is_verified_as_complete(unlisted):
+    model = model_of("ieee30")
+    optima = pqm.solve(model).optima
+    for claim in (optima, list(optima), list(optima)[1:], ...):
+        outcome = pqm.verify(model, claim)
+        assert (outcome.verdict, outcome.cost, outcome.all_missing_listed) == ("inconclusive", 7, False)
+        assert "too many to list" in outcome.unproven
+    assert pqm.verify(model, optima, claim="optimal").verdict == "verified"
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_a_claimed_placement_is_judged_by_the_rule(request, listed):
+    if not listed:
+        request.getfixturevalue("unlisted")
+    outcome = pqm.verify(model_of("ieee14"), [[2, 6, 9], [2, 6, 7], [1, 2, 6, 9]], claim="optimal")
+    assert outcome.verdict == "refuted"
+    assert [(flaw.kind, flaw.line, set(flaw.dark)) for flaw in outcome.flaws] == [
+        ("invalid", 2, {"10", "14"}),
+        ("dearer", 3, set()),
+    ]

@@ -169,6 +169,8 @@ def test_a_table_of_sags_in_a_workbook(tmp_path):
     [
         ("fault,1,2\n", "then a row for each fault"),
         ("f1,0.5,0.8\nf2,0.1,0.3\n", "line 1: 0.5 is a voltage"),
+        ("f1;37,5;80\nf2;10;30\n", "line 1: 37,5 is a voltage"),
+        ("fault,1,2\nf,0.1,0.8\nMinimum,0.1,0.8\n", "line 3: Minimum seems to sum up"),
         ("fault,1,01\nf,0.1,0.2\n", "bus 1 heads two columns"),
         ("fault,1,2\nf,0.1,\ng,0.1,0.2\n", "line 2: the voltage at bus 2 is missing"),
         ("fault,1,2\nf,0.1,-0.2\n", "zero or more, not '-0.2'"),
@@ -180,3 +182,15 @@ def test_a_table_of_sags_in_a_workbook(tmp_path):
 )
 def test_a_faulty_table_of_sags_names_the_place(tmp_path, text, message):
     assert message in refusal(saved(tmp_path, "sags.csv", text), format="sags")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("A,B\n0.1,0.8\n0.9,0.2\n", "first column looks like voltages"),
+        ("fault,km,1,2\nf,3,0.1,0.8\n", "km is read"),
+    ],
+)
+def test_a_column_that_may_be_something_else_gets_a_warning(tmp_path, text, warning):
+    with pytest.warns(UserWarning, match=warning):
+        pqm.load(saved(tmp_path, "sags.csv", text), format="sags")
