@@ -106,7 +106,7 @@ def _doubts(buses: Sequence[str], body: Sequence[TableRow]) -> Iterator[str]:
     if all(_is_fraction(row.cells[0]) for row in body):
         yield "the first column looks like voltages, but is read as the faults' names"
     if 0 < 2 * len(named := [bus for bus in buses if not bus.isdecimal()]) < len(buses):
-        yield f"among numbered buses, {name_some(named)} is read as a bus too; remove any column that is not one"
+        yield f"among numbered buses, {name_some(named)} is read as a bus too; if it is none, remove it"
 
 
 def _fault_names(table: Table, body: Sequence[TableRow]) -> tuple[str, ...]:
