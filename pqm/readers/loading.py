@@ -1,6 +1,5 @@
 """From whatever names or holds a network to its reader."""
 
-import codecs
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -48,8 +47,6 @@ _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
     Format.ORLIB: read_orlib,
     Format.PACE: read_pace,
 }
-# Two encodings in one file cannot part a bus in two in these. OpenDSS's reader decodes for itself.
-_ANY_ENCODING = (Format.RAW, Format.ANAREDE, Format.DGS, Format.UCTE, Format.OPENDSS, Format.CDF, Format.PACE)
 
 
 def load(
@@ -160,7 +157,8 @@ def _read_data(
     if stated in (None, Format.MATPOWER, Format.MATRIX) and is_mat_file(data):
         _refuse_options(name, Format.MATPOWER, choices, variable)
         return read_saved(data, name, stated, variable)
-    text, found = _text_and_format(data, path, name, stated)
+    text = decode(data, name)
+    found = _text_format(path, text, stated)
     _refuse_options(name, found, choices, variable)
     if found is Format.OPENDSS:
         return read_opendss(data, path, name)
@@ -171,18 +169,6 @@ def _read_data(
     if found in (Format.TABLE, Format.MATRIX):
         return read_table(text, name, stated, choices)
     return _TEXT_READERS[found](text, name)
-
-
-def _text_and_format(data: bytes, path: str, name: str, stated: Format | None) -> tuple[str, Format]:
-    try:
-        text = decode(data, name)
-    except InputError:
-        if b"\0" in data:
-            raise
-        text = decode(data.removeprefix(codecs.BOM_UTF8).decode("latin-1").encode(), name)
-        if _text_format(path, text, stated) not in _ANY_ENCODING:
-            raise
-    return text, _text_format(path, text, stated)
 
 
 def _text_format(path: str, text: str, stated: Format | None) -> Format:

@@ -3,12 +3,11 @@ import random
 
 import pytest
 from fixtures import FOLDER, VALLEY, circuits, fixture, refusal, saved
-from fixtures.damage import damaged
+from fixtures.damage import damaged, is_refused
 
 from pqm.readers.common import limits
 from pqm.readers.loading import load
 from pqm.readers.opendss import circuit
-from pqm.support.errors import InputError
 
 dss = pytest.importorskip("dss")
 
@@ -163,10 +162,5 @@ def test_damage_and_cuts_give_a_network_or_a_clear_error(tmp_path):
         path = saved(
             tmp_path, "a.dss", damaged(text, chance) if attempt % 3 else text[: chance.randrange(len(text))]
         )
-        try:
-            assert load(path).buses
-        except InputError as error:
-            assert str(error).startswith(str(path))
-            assert "\n" not in str(error)
-            refused += 1
+        refused += is_refused(path)
     assert 0 < refused < 150

@@ -6,11 +6,10 @@ import zipfile
 
 import pytest
 from fixtures import FOLDER, circuits, edited, fixture, refusal, saved
-from fixtures.damage import damaged
+from fixtures.damage import damaged, is_refused
 
 from pqm.readers.common import limits
 from pqm.readers.loading import load
-from pqm.support.errors import InputError
 
 powsybl = pytest.importorskip("pypowsybl")
 
@@ -138,10 +137,5 @@ def test_damage_gives_a_network_or_a_clear_error(tmp_path, name):
     chance, refused = random.Random(name), 0
     for _ in range(60):
         path = saved(tmp_path, name, damaged(text, chance))
-        try:
-            assert load(path).buses
-        except InputError as error:
-            assert str(error).startswith(str(path))
-            assert "\n" not in str(error)
-            refused += 1
+        refused += is_refused(path)
     assert 0 < refused < 60

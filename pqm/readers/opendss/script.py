@@ -19,8 +19,6 @@ _VARIABLE = re.compile(r"@[^.^]*")
 _MOST_NESTED = 50
 _MOST_FILES = 100_000
 _LONGEST_VARIABLE = 10_000
-_NOT_ASCII = bytes.maketrans(bytes(range(128, 256)), b"?" * 128)
-_COMMENT = re.compile(rb"(?m)^[ \t]*/\*(?s:.*?)(?:\*/.*|\Z)|(?:!|//).*")
 
 Parameter = tuple[str, str]
 """A name in lower case, empty if the position tells it, and a value without its quotes."""
@@ -105,12 +103,6 @@ class Script:
     def _parse(self, data: bytes, place: str, may_be_empty: bool) -> Iterator[Command]:
         if may_be_empty and not data.strip(b"\0\t\n\r \xef\xbb\xbf\xff\xfe"):
             return
-        if b"\0" not in data:
-            # A comment may be in any encoding.
-            data = _COMMENT.sub(
-                lambda found: found[0].translate(_NOT_ASCII),
-                data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"),
-            )
         in_comment = False
         for number, line in numbered_lines(decode(data, place)):
             if in_comment or line.lstrip().startswith("/*"):
