@@ -12,7 +12,7 @@ from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, fault
 from ..extras import import_extra
-from .definitions import BRANCHES, SERIES_DEVICES, SHUNTS, Definitions
+from .definitions import BRANCHES, SHUNTS, SOURCES, Definitions
 from .script import Script, Vocabulary
 
 _MOST_WARNINGS = 10
@@ -78,7 +78,7 @@ def _new_engine(dss: Any) -> Any:
 def _elements(definitions: Definitions, name: str) -> Iterator[_Element]:
     engine = definitions.engine
     element = engine.ActiveCircuit.ActiveCktElement
-    for kind in (*SERIES_DEVICES, *BRANCHES, *SHUNTS):
+    for kind in (*SOURCES, *BRANCHES, *SHUNTS):
         engine.SetActiveClass(kind)
         more = engine.ActiveClass.First
         while more:
@@ -129,7 +129,7 @@ def _assemble(elements: list[_Element], order: list[str], assembly: Assembly) ->
                 f"{place} is open on some phases only, and is read as closed; open all to leave it out"
             )
         if element.kind not in BRANCHES:
-            assembly.leave_out("series FACTS devices")
+            assembly.leave_out("series sources")
         elif element.is_switch:
             assembly.switch(buses[0], buses[1], place, closed=all(closed))
         elif all(closed) and not _is_new_circuit(on_phase[buses], ends[buses[0]].phases):

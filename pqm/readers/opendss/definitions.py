@@ -10,17 +10,19 @@ from .controls import CONTROLS, Controls
 from .script import Command, Parameter, Vocabulary
 
 BRANCHES = ("line", "transformer", "autotrans", "reactor", "capacitor")
-SERIES_DEVICES = ("upfc", "vsource", "isource")
+SOURCES = ("vsource", "isource")
 SHUNTS = ("load", "generator", "pvsystem", "storage", "indmach012", "vccs", "vsconverter")
-_TOLD = frozenset((*BRANCHES, *SERIES_DEVICES, *SHUNTS, "linecode", "xfmrcode"))
+_TOLD = frozenset((*BRANCHES, *SOURCES, *SHUNTS, "linecode", "xfmrcode"))
 # Only EPRI's own engine has these, and none joins buses.
 _NEWER_CLASSES = ("windgen", "generic5", "fmonitor")
-_REFUSED_CLASSES = ("gicline", "gictransformer")
+_REFUSED_CLASSES = ("gicline", "gictransformer", "upfc")
 _REFUSED_VERBS = ("remove", "reduce", "makeposseq", "obfuscate", "newactor", "clone")
 _COUNTS = ("phases", "nphases", "windings", "wdg")
 _NAMES = ("bus", "bus1", "bus2", "buses", "like", "linecode", "xfmrcode")
 _KEPT = frozenset((*_COUNTS, *_NAMES, "switch", "enabled"))
 _LARGEST_COUNT = 100
+# The engine overruns its memory on a transformer with one winding, or with more than three phases.
+_TRANSFORMERS = ("transformer", "autotrans", "xfmrcode")
 _BUS = re.compile(r"([^.]+)(?:\.[0-9]{0,4})*")
 
 
@@ -155,7 +157,8 @@ class Definitions:
 
     def _checked(self, command: Command, name: str, value: str) -> str:
         if name in _COUNTS:
-            return _count(command, name, value, least=1)
+            most = 3 if name == "phases" and self._class in _TRANSFORMERS else _LARGEST_COUNT
+            return _count(command, name, value, 2 if name == "windings" else 1, most)
         if name not in _NAMES:
             if (answer := value.strip()[:1].lower()) not in ("y", "t", "n", "f"):
                 raise command.fault(f"{name} should be yes or no, not {value[:40]!r}")
@@ -211,10 +214,10 @@ def _property_names(engine: Any) -> dict[str, Vocabulary]:
     return names
 
 
-def _count(command: Command, name: str, value: str, least: int = 0) -> str:
+def _count(command: Command, name: str, value: str, least: int = 0, most: int = _LARGEST_COUNT) -> str:
     number = whole_number(value.strip())
-    if number is None or not least <= int(number) <= _LARGEST_COUNT:
-        raise command.fault(f"{name} should be {least} to {_LARGEST_COUNT}, not {value[:40]!r}")
+    if number is None or not least <= int(number) <= most:
+        raise command.fault(f"{name} should be {least} to {most}, not {value[:40]!r}")
     return number
 
 
