@@ -71,6 +71,13 @@ def test_commands_change_the_network_as_they_do_in_opendss(tmp_path, monkeypatch
     assert set(circuits(load(path))) == joined_by_the_engine(path)
 
 
+def test_transformers_whose_phases_would_crash_the_engine(tmp_path):
+    commands = (
+        "New Transformer.d phases=1 windings=4 phases=12 buses=[1 7 7 7]\nNew Transformer.e buses=[1 7]"
+    )
+    assert circuits(load(followed_by(tmp_path, commands))) == sorted([*VALLEY, "1-7", "1-7"])
+
+
 def test_redirects_as_windows_finds_them_and_comments_in_any_encoding(tmp_path):
     (tmp_path / "Parts").mkdir()
     saved(
@@ -141,7 +148,6 @@ def test_doubts_draw_a_warning(tmp_path, commands, doubt):
         ("New Line.d 1 4 units='' enabled=no", "an empty value comes before enabled"),
         ('New Line.d 1 [4" like=a]', "is not a name that pqm reads"),
         ("Open Line.absent 1", "OpenDSS says"),
-        ("New Transformer.d phases=4", "phases should be 1 to 3"),
         ("New Transformer.d windings=1", "windings should be 2 to 100"),
         ("New UPFC.d 1 4", "pqm does not read the class upfc"),
         ("Remove Line.a", "pqm does not carry out remove"),

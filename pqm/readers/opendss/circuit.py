@@ -12,7 +12,7 @@ from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, fault
 from ..extras import import_extra
-from .definitions import BRANCHES, SHUNTS, SOURCES, Definitions
+from .definitions import BRANCHES, SHUNTS, SOURCES, TRANSFORMERS, Definitions
 from .script import Script, Vocabulary
 
 _MOST_WARNINGS = 10
@@ -100,10 +100,13 @@ def _elements(definitions: Definitions, name: str) -> Iterator[_Element]:
 def _terminal(element: Any, number: int, written: str, kind: str) -> _Terminal:
     bus, *nodes = written.lower().split(".")
     phases = range(1, element.NumPhases + 1)
-    # A line's phases may come from a geometry, which the engine is not told, so its nodes count as written.
+    # The engine is told neither a line's geometry nor a transformer's phases, so nodes count as written.
     used = (nodes if kind == "line" else nodes[: len(phases)]) or list(map(str, phases))
+    if kind in TRANSFORMERS and len(used) < 3:
+        used = used[:1]
     closed = [kind not in BRANCHES or not element.IsOpen(number, phase) for phase in phases[: len(used)]]
-    return _Terminal(bus, frozenset(used) - {"0"}, closed)
+    # A winding written without nodes may have one phase or three.
+    return _Terminal(bus, frozenset(used[:1] if kind in TRANSFORMERS else used) - {"0"}, closed)
 
 
 def _assemble(elements: list[_Element], order: list[str], assembly: Assembly) -> None:

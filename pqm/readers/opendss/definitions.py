@@ -21,8 +21,8 @@ _COUNTS = ("phases", "nphases", "windings", "wdg")
 _NAMES = ("bus", "bus1", "bus2", "buses", "like", "linecode", "xfmrcode")
 _KEPT = frozenset((*_COUNTS, *_NAMES, "switch", "enabled"))
 _LARGEST_COUNT = 100
-# The engine overruns its memory on a transformer with one winding, or with more than three phases.
-_TRANSFORMERS = ("transformer", "autotrans", "xfmrcode")
+# The engine overruns its memory on a transformer with one winding, or whose phases grow, so it is told none.
+TRANSFORMERS = ("transformer", "autotrans", "xfmrcode")
 _BUS = re.compile(r"([^.]+)(?:\.[0-9]{0,4})*")
 
 
@@ -128,7 +128,7 @@ class Definitions:
             kept = [
                 f"{name}={self._checked(command, name, value)}"
                 for name, value in self._named(command, parameters)
-                if name in _KEPT
+                if name in _KEPT and not (name == "phases" and self._class in TRANSFORMERS)
             ]
             if verb in ("Edit", "More") and (self._class, self._name) not in self._defined:
                 if kept and self._class in BRANCHES:
@@ -157,8 +157,7 @@ class Definitions:
 
     def _checked(self, command: Command, name: str, value: str) -> str:
         if name in _COUNTS:
-            most = 3 if name == "phases" and self._class in _TRANSFORMERS else _LARGEST_COUNT
-            return _count(command, name, value, 2 if name == "windings" else 1, most)
+            return _count(command, name, value, 2 if name == "windings" else 1)
         if name not in _NAMES:
             if (answer := value.strip()[:1].lower()) not in ("y", "t", "n", "f"):
                 raise command.fault(f"{name} should be yes or no, not {value[:40]!r}")
@@ -214,10 +213,10 @@ def _property_names(engine: Any) -> dict[str, Vocabulary]:
     return names
 
 
-def _count(command: Command, name: str, value: str, least: int = 0, most: int = _LARGEST_COUNT) -> str:
+def _count(command: Command, name: str, value: str, least: int = 0) -> str:
     number = whole_number(value.strip())
-    if number is None or not least <= int(number) <= most:
-        raise command.fault(f"{name} should be {least} to {most}, not {value[:40]!r}")
+    if number is None or not least <= int(number) <= _LARGEST_COUNT:
+        raise command.fault(f"{name} should be {least} to {_LARGEST_COUNT}, not {value[:40]!r}")
     return number
 
 
