@@ -16,6 +16,7 @@ from rich.table import Table
 
 from ..model.cover import CoverModel
 from ..model.network import Network
+from ..model.sag_table import SagTable
 from ..support.errors import InputWarning
 from ..support.files import printable
 
@@ -140,6 +141,8 @@ def source_summary(source: Network | CoverModel) -> str:
         counted(len(source.circuits), "circuit"),
         counted(source.island_count(), "island"),
     ]
+    if isinstance(source, SagTable):
+        facts = [counted(len(source.faults), "fault"), f"voltages at {facts[0]}"]
     if source.terminals:
         facts.append(counted(len(source.terminals), "three-winding terminal"))
     if source.aliases:

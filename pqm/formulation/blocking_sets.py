@@ -101,15 +101,27 @@ class BlockingRows:
         if aim.rule is InjectionRule.MATCHING:
             yield from aim.short_of_equations(unobserved)
             return
-        pending = list(aim.clusters(unobserved))
-        while pending:
-            smallest = cluster = pending.pop()
-            # Buses with many neighbours go first, for they make the row long.
-            for bus in sorted(cluster, key=lambda bus: (-len(aim.near[bus]), bus)):
-                if bus in smallest:
-                    smallest = aim.unobserved(smallest - {bus}) or smallest
-            yield Buses(smallest)
-            pending += aim.clusters(aim.unobserved(cluster - smallest))
+        seeds = set(unobserved)
+        for seed in sorted(unobserved):
+            if seed in seeds:
+                smallest = self._grown(seed, unobserved)
+                seeds -= smallest
+                # Buses with many neighbours go first, for they make the row long.
+                for bus in sorted(smallest, key=lambda bus: (-len(aim.near[bus]), bus)):
+                    if bus in smallest:
+                        smallest = aim.unobserved(smallest - {bus}) or smallest
+                yield Buses(smallest)
+
+    def _grown(self, seed: int, unobserved: set[int]) -> set[int]:
+        """A blocking set near `seed`. No equation meets `unobserved` just once, so it can always grow."""
+        near, equations = self.aim.near, self.aim.equations
+        buses, pending = {seed}, list(equations[seed])
+        for equation in pending:
+            if len(near[equation] & buses) == 1:
+                bus = min((near[equation] & unobserved) - buses, key=lambda bus: (len(equations[bus]), bus))
+                buses.add(bus)
+                pending += equations[bus]
+        return buses
 
 
 class BlockingSearch:

@@ -6,6 +6,7 @@ from ..model.cover import CoverModel, Placement
 from .blocking_sets import BlockingRows, Buses
 
 _PASSES = 30
+_MANY_UNOBSERVED = 500
 
 
 def moved_to_obey(
@@ -49,6 +50,11 @@ def _meet_by_a_move(model: CoverModel, rows: BlockingRows, monitors: set[int], s
 def completed(model: CoverModel, rows: BlockingRows, placement: Iterable[int]) -> Placement:
     """`placement` with as many more monitors as make it valid."""
     monitors, demand = {*placement, *model.fixed_in}, rows.aim.redundancy
+    # Rows give a cheaper result, but this runs after a limit, and for many buses they take too long.
+    _, unobserved = next(rows.aim.failures(monitors), (None, set[int]()))
+    for bus in sorted(unobserved) if len(unobserved) > _MANY_UNOBSERVED else ():
+        if monitors.isdisjoint(sites := rows.aim.near[bus] - model.fixed_out) and sites:
+            monitors.add(min(sites, key=lambda site: (model.costs[site], -len(rows.aim.near[site]), site)))
     while True:
         for row, _ in rows.all():
             if (lacking := demand - len(row & monitors)) > 0:

@@ -91,15 +91,6 @@ class ZeroInjection(Sightings):
                 yield frozenset(queue)
         yield from (island for island in self.idle_islands if island <= dark)
 
-    def clusters(self, buses: Set[int]) -> Iterator[set[int]]:
-        """The groups of `buses` that share no equation, each of which the rule treats alone."""
-        left = set(buses)
-        for bus in sorted(buses):
-            if bus in left:
-                cluster = self._linked({bus}, left)
-                left -= cluster
-                yield cluster
-
     def _linked(self, start: Set[int], among: Set[int]) -> set[int]:
         reached, frontier = set(start), list(start)
         for bus in frontier:

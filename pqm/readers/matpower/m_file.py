@@ -245,6 +245,12 @@ class _Case:
             if width < columns[-1]:
                 raise fault(self.name, line, f"a {table} row needs {columns[-1]} columns, not {width}")
             width_is_known = width_is_known or is_plain or all(map(self._is_scalar, cells[: columns[-1]]))
+            if is_plain:
+                try:
+                    rows.append(Row(line, [float(cells[column - 1]) for column in columns]))
+                    continue
+                except ValueError:
+                    pass  # the slow way names the cell
             rows.append(Row(line, [self._number(cells[column - 1], line, subject) for column in columns]))
         if rows and not width_is_known:
             raise fault(
