@@ -1,6 +1,8 @@
 """The `pqm` program, which gathers the commands."""
 
+import gc
 import sys
+from importlib import import_module
 from importlib.metadata import version
 from typing import Annotated
 
@@ -8,31 +10,32 @@ import typer
 
 from ..support.errors import InputError
 from ..support.interrupts import ctrl_c_kept
-from . import backends, bench, checker, compare, export, plan, solve, verify
 from .output import Exit, input_warnings_printed, print_error
 
-app = typer.Typer(
-    help="Every optimal placement of power-quality monitors, proven.",
-    epilog="Exit status: 0 proven; 1 a disagreement, a refuted claim or a failed backend; "
-    "2 bad input; 3 stopped at a limit, or inconclusive.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for command in (
-    solve.solve,
-    compare.compare,
-    verify.verify,
-    checker.checker,
-    plan.plan,
-    export.export,
-    bench.bench,
-    bench.report,
-    bench.recommend,
-    backends.backends,
-):
-    app.command()(command)
+_MODULE_OF = {
+    **{name: name for name in ("solve", "compare", "verify", "checker", "plan", "export")},
+    **dict.fromkeys(("bench", "report", "recommend"), "bench"),
+    "backends": "backends",
+}
+# Large models are millions of objects and no cycles, which the collector would search again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def make_app(wanted: str | None = None) -> typer.Typer:
+    """With every command, or only the `wanted` one, since loading the others takes as long as a small solve."""
+    app = typer.Typer(
+        help="Every optimal placement of power-quality monitors, proven.",
+        epilog="Exit status: 0 proven; 1 a disagreement, a refuted claim or a failed backend; "
+        "2 bad input; 3 stopped at a limit, or inconclusive.",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_root)
+    for name in [wanted] if wanted in _MODULE_OF else _MODULE_OF:
+        app.command()(getattr(import_module(f".{_MODULE_OF[name]}", __package__), name))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -41,7 +44,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     _version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
@@ -51,9 +53,10 @@ def _root(
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with ctrl_c_kept(), input_warnings_printed():
-            app()
+            make_app(next(iter(sys.argv[1:]), None))()
     except KeyboardInterrupt:
         sys.exit(Exit.UNPROVEN)
     except InputError as error:

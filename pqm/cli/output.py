@@ -9,11 +9,6 @@ from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any, TextIO
 
-from rich import box
-from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
-
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..model.sag_table import SagTable
@@ -88,6 +83,10 @@ def print_json(content: Mapping[str, object] | str) -> None:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[str] = ()) -> None:
     """The columns named in `numeric` are set flush right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for title in header:
         table.add_column(title, justify="right" if title in numeric else "left", overflow="fold")
@@ -106,6 +105,9 @@ def progress(text: str) -> Iterator[Callable[[str], None]]:
     if not sys.stderr.isatty():
         yield lambda _: None
         return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as live:
         task = live.add_task(printable(text))

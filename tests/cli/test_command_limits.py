@@ -16,7 +16,7 @@ import pytest
 from typer.testing import CliRunner
 
 import pqm
-from pqm.cli.app import app, main
+from pqm.cli.app import main, make_app
 from pqm.planning import analysis
 from pqm.running import solving
 from pqm.support import limits
@@ -83,7 +83,7 @@ def use_backend(monkeypatch, solve):
 
 
 def invoke(*arguments):
-    done = CliRunner().invoke(app, [*map(str, arguments), "--json"], catch_exceptions=False)
+    done = CliRunner().invoke(make_app(), [*map(str, arguments), "--json"], catch_exceptions=False)
     return done.exit_code, json.loads(done.stdout.splitlines()[-1])
 
 
