@@ -22,7 +22,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def make_app(wanted: str | None = None) -> typer.Typer:
-    """With every command, or only the `wanted` one, since loading the others takes as long as a small solve."""
+    """With every command, or only the `wanted` one: loading the others takes as long as a small solve."""
     app = typer.Typer(
         help="Every optimal placement of power-quality monitors, proven.",
         epilog="Exit status: 0 proven; 1 a disagreement, a refuted claim or a failed backend; "

@@ -1,7 +1,6 @@
 """What a MATPOWER case's tables mean, whether they came from a .m or a .mat file."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 from ...model.network import Network
 from ...support.errors import InputError
@@ -41,7 +40,10 @@ def case_network(
         assembly.leave_out("names that do not line up with the buses", len(names or ()))
         names = [""] * len(tables["bus"])
 
-    label = partial(bus_label, name)
+    labels: dict[float, str] = {}
+
+    def label(number: float, place: Place) -> str:
+        return labels.get(number) or labels.setdefault(number, bus_label(name, number, place))
 
     def is_on(status: float, place: Place) -> bool:
         if status not in (0, 1):

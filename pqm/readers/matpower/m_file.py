@@ -35,7 +35,8 @@ _SCALAR_NAMES |= {"sin", "cos", "tan", "asin", "acos", "atan", "round"}
 _RUNS_CODE = re.compile(r"(?<![\w.])(?:eval|evalc|evalin|assignin|feval|run|source|load)\s*\(")
 _NAME = re.compile(r"(?<![\w.])[A-Za-z][\w.]*")
 _BRACKET_OR_EQUALS = re.compile(r"[][(){}]|[=~!<>]=|=")
-_NOT_PLAIN = tuple(map(re.compile, (r"[^0-9.eE+\- \t\n\v,;]", r"-\s", r"\+\s")))
+_NUMERALS = b"0123456789.eE+- \t\n\v,;"
+_LONE_SIGNS = tuple(map(re.compile, (r"-\s", r"\+\s")))
 _QUOTIENT = re.compile(r"(-?[0-9]+\.?[0-9]*)/([1-9][0-9]*\.?[0-9]*)")
 _FIELD = re.compile(r"(\w+)\s*(.*)", re.DOTALL)
 
@@ -233,6 +234,8 @@ class _Case:
     def read_rows(self, table: str, body: str, first_line: int, columns: tuple[int, ...]) -> list[Row]:
         subject = "the topology" if columns == COLUMNS_READ.get(table) else "the model"
         all_plain = _is_plain(body)
+        if all_plain and (quickly := _rows_one_to_a_line(body, first_line, columns)) is not None:
+            return quickly
         rows: list[Row] = []
         width, width_is_known = 0, False
         for line, text in matrix_rows(body, first_line):
@@ -278,7 +281,23 @@ class _Case:
 
 def _is_plain(code: str) -> bool:
     """Whether it holds only numbers, so that blanks and commas alone part its elements."""
-    return not any(sign.search(code) for sign in _NOT_PLAIN)
+    only_numerals = code.isascii() and not code.encode().translate(None, _NUMERALS)
+    return only_numerals and not any(sign.search(code) for sign in _LONE_SIGNS)
+
+
+def _rows_one_to_a_line(body: str, first_line: int, columns: tuple[int, ...]) -> list[Row] | None:
+    """A plain table as `savecase` writes it, read quickly. None for any other, or a faulty one."""
+    if "\v" in body or "," in body or body.count(";") != body.count(";\n"):
+        return None
+    rows, widths, places = [], set(), [column - 1 for column in columns]
+    try:
+        for line, text in enumerate(body.replace(";", " ").split("\n"), first_line):
+            if cells := text.split():
+                widths.add(len(cells))
+                rows.append(Row(line, [float(cells[place]) for place in places]))
+    except (IndexError, ValueError):
+        return None
+    return rows if len(widths) == 1 else None
 
 
 def _assignments(code: str) -> Iterator[int]:

@@ -14,6 +14,7 @@ _CONTINUED = "\v"
 _IN_STATEMENT = re.compile(r"""[][(){}%#'"$;,\n]""")
 _IN_BRACKETS = re.compile(r"""[][(){}%#'"$]""")
 _QUOTED = {"'": re.compile(r"'((?:[^'\n]|'')*+)'"), '"': re.compile(r'"((?:[^"\n]|"")*+)"')}
+_STRING_ROWS = re.compile(r"(?:'[^'\n]*+';\n[ \t]*+)++")
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
 _BINARY_ONLY = tuple("*/\\^:<>=&|")
@@ -53,6 +54,12 @@ def statements(text: str, name: str) -> Iterator[Statement]:
         elif mark == "...":
             at = text.index("\n", start) + 1
             pieces.append(_CONTINUED)
+        elif opened and not _is_transpose(text, start) and (listed := _STRING_ROWS.match(text, start)):
+            # A list of bus names is as long as the network, so it is set aside in one piece.
+            names = listed[0].split("'")[1::2]
+            pieces += [f"${index}$;\n" for index in range(len(strings), len(strings) + len(names))]
+            strings += names
+            at = listed.end()
         elif mark == '"' or (mark == "'" and not _is_transpose(text, start)):
             if not (quoted := _QUOTED[mark].match(text, start)):
                 raise fault(name, line_at(start), "a quote is never closed")
