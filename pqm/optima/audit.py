@@ -1,7 +1,8 @@
 """Judging every member of a diagram against a model, in integers, without expanding it.
 
 Sums over the parts of a branch and minima over the branches of a node give, exactly, the fewest columns
-that any member has of each row. Where one column is enough, rows are bits, 32 to a number.
+that any member has of each row. Where one column is enough, rows are bits, 32 to a number, and
+those that lie together in the diagram share one.
 """
 
 import numpy as np
@@ -11,10 +12,11 @@ from .diagram import Diagram, lightest_member
 from .layers import Fold, Layers, Lists, Numbers
 
 _BITS = 32
+_NOWHERE = 2**62
 
 
 class _Overlap(Exception):
-    """Holds the column."""
+    """Holds the column's bit."""
 
 
 def overlapping_column(diagram: Diagram | Layers) -> int | None:
@@ -33,11 +35,12 @@ def overlapping_column(diagram: Diagram | Layers) -> int | None:
         return union
 
     fold = Fold(layers, join_apart, np.bitwise_or.reduceat, unanimous=False)
-    columns = np.arange(layers.own.items.max(initial=-1) + 1)
+    order = _whereabouts(layers, int(layers.own.items.max(initial=-1)) + 1).argsort()
+    columns, bits = np.arange(len(order)), order.argsort()
     try:
-        fold.root(Lists(columns, np.ones_like(columns), columns // _BITS), 1 << columns % _BITS)
+        fold.root(Lists(columns, np.ones_like(columns), bits // _BITS), 1 << bits % _BITS)
     except _Overlap as overlap:
-        return int(overlap.args[0])
+        return int(order[overlap.args[0]])
     return None
 
 
@@ -64,7 +67,7 @@ def common_columns(diagram: Diagram | Layers, width: int) -> set[int]:
 
 def _fewest_held(layers: Layers, rows: Lists, demands: Numbers, width: int) -> Numbers:
     """For each row, the fewest of its columns in any member; at most 1 where it demands 1."""
-    held = np.zeros(len(demands) + _BITS, dtype=np.int64)
+    held = np.zeros(len(demands), dtype=np.int64)
     order = rows.items.argsort()
     columns, row_of = rows.items[order], np.arange(len(demands)).repeat(rows.sizes)[order]
 
@@ -74,10 +77,21 @@ def _fewest_held(layers: Layers, rows: Lists, demands: Numbers, width: int) -> N
 
     if (single := demands[row_of] == 1).any():
         fold = Fold(layers, np.bitwise_or.reduceat, np.bitwise_and.reduceat, unanimous=True)
-        keys, words = fold.root(by_column(single, row_of // _BITS), 1 << row_of[single] % _BITS)
-        held[keys[:, None] * _BITS + np.arange(_BITS)] = words[:, None] >> np.arange(_BITS) & 1
+        earliest = np.full(len(demands), _NOWHERE)
+        np.minimum.at(earliest, row_of, _whereabouts(layers, width)[columns])
+        bits = earliest.argsort().argsort()
+        keys, words = fold.root(by_column(single, bits[row_of] // _BITS), 1 << bits[row_of[single]] % _BITS)
+        every_word = np.zeros(len(demands) // _BITS + 1, dtype=np.int64)
+        every_word[keys] = words
+        held = every_word[bits // _BITS] >> bits % _BITS & 1
     if (several := demands[row_of] > 1).any():
         fold = Fold(layers, np.add.reduceat, np.minimum.reduceat, unanimous=True)
         keys, counts = fold.root(by_column(several, row_of), np.ones(several.sum(), dtype=np.int64))
         held[keys] = counts
-    return held[: len(demands)]
+    return held
+
+
+def _whereabouts(layers: Layers, width: int) -> Numbers:
+    places = np.full(width, _NOWHERE)
+    places[layers.own.items] = layers.whereabouts
+    return places

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
@@ -64,15 +65,35 @@ class Layers:
         values = np.array(weights, dtype=np.int64 if sum(map(abs, weights)) < 2**62 else object)
         own = np.zeros(len(self.own.sizes), dtype=values.dtype)
         np.add.at(own, np.arange(len(own)).repeat(self.own.sizes), values[self.own.items])
-        extremes = np.zeros((2, len(self.diagram)), dtype=values.dtype)
+        return int(self._extremes(own, np.minimum)[-1]), int(self._extremes(own, np.maximum)[-1])
+
+    @cached_property
+    def whereabouts(self) -> Numbers:
+        """For each item of `own`, about how far along a member it comes. Only speed depends on this."""
+        lengths, starts = (
+            self._extremes(self.own.sizes, np.maximum),
+            np.zeros(len(self.diagram), dtype=np.int64),
+        )
+        for nodes in reversed(self.layers):
+            node_of, branches = self.branches.places(nodes)
+            owners, places = self.children.places(branches)
+            children = self.children.items[places]
+            before = lengths[children].cumsum() - lengths[children]
+            first = (starts[nodes][node_of] + self.own.sizes[branches])[owners]
+            starts[children] = first + before - before[owners.searchsorted(owners)]
+        along = starts.repeat(self.branches.sizes) - self.own.starts
+        return np.asarray(along.repeat(self.own.sizes) + np.arange(len(self.own.items)))
+
+    def _extremes(self, own: Numbers, pick: np.ufunc) -> Numbers:
+        """For each node, the least or the greatest total of `own` over the branches that a member takes."""
+        extremes = np.zeros(len(self.diagram), dtype=own.dtype)
         for nodes in self.layers:
             branches, sizes = self.branches.places(nodes)[1], self.branches.sizes[nodes]
             owners, places = self.children.places(branches)
-            for extreme, pick in zip(extremes, (np.minimum, np.maximum), strict=True):
-                totals = own[branches]
-                np.add.at(totals, owners, extreme[self.children.items[places]])
-                extreme[nodes] = pick.reduceat(totals, sizes.cumsum() - sizes)
-        return int(extremes[0, -1]), int(extremes[1, -1])
+            totals = own[branches]
+            np.add.at(totals, owners, extremes[self.children.items[places]])
+            extremes[nodes] = pick.reduceat(totals, sizes.cumsum() - sizes)
+        return extremes
 
 
 class Fold:

@@ -9,7 +9,15 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pqm_backends.bnb import Bnb, branch_and_cut, containment, dense_search, engine, state_pruning
+from pqm_backends.bnb import (
+    Bnb,
+    branch_and_cut,
+    containment,
+    dense_search,
+    elimination,
+    engine,
+    state_pruning,
+)
 from pqm_backends.bnb.branch_and_cut import BranchAndCut
 from pqm_backends.bnb.context import Context
 from pqm_backends.bnb.cost_tiers import CostTiers
@@ -17,10 +25,13 @@ from pqm_backends.bnb.cuts import CutBook, Picks
 from pqm_backends.bnb.dense_search import DenseSearch
 from pqm_backends.bnb.division import Stage, divide
 from pqm_backends.bnb.inequalities import Inequalities
+from pqm_backends.bnb.join_order import plan_quickly
+from pqm_backends.bnb.narrow_blocks import Attempt, eliminate
 from pqm_backends.bnb.part import Part
 from pqm_backends.bnb.probing import probe
 from pqm_backends.bnb.questions import Standing
 from pqm_backends.bnb.reductions import Reduction
+from pqm_backends.bnb.splitting import find_blocks
 from pqm_backends.bnb.states import Fields, Layout
 from pqm_backends.bnb.steps import Steps
 from pqm_backends.bnb.tasks import run
@@ -230,6 +241,38 @@ def test_keys_order_joins_and_states_at_the_end_of_a_machine_word(top_slot):
         states = np.array([state for _, state in pairs], dtype=layout.ones.dtype)
         keys = layout.keys(np.array([join for join, _ in pairs]), states).tolist()
         assert keys == sorted(set(keys)) and layout.ones.tolist() == [1, 2**top_slot]
+
+
+@pytest.mark.parametrize("batch", range(6))
+def test_elimination_of_several_blocks_at_once_in_small_batches(batch, monkeypatch):
+    for name, value in {"_BATCH": 5, "_WORTH_MATCHING": 3 + 9 * (batch % 2), "_WORTH_PRUNING": 2}.items():
+        monkeypatch.setattr(elimination, name, value)
+    for seed in range(8 * batch, 8 * batch + 8):
+        one, other = case(seed), case(seed + 1)
+        width, prunes = len(one.model.columns), one.honest and other.honest
+        model = pqm.CoverModel.build(
+            map(str, range(width + len(other.model.columns) + 2)),
+            [*one.model.rows, *([width + column for column in row] for row in other.model.rows)],
+            costs=[*one.model.costs, *other.model.costs, 0, 1],
+            demands=one.model.demands + other.model.demands,
+        )
+        part = replace(Part.of(model, model.costs), tight=np.concatenate([one.part.tight, other.part.tight]))
+        context = Context(frozenset(Technique if prunes else ()), lambda: None, Counter())
+        blocks = find_blocks(part, apart=True)
+        attempt = Attempt(part, blocks, *plan_quickly(part, blocks, 99, lambda: None))
+        solved = eliminate(attempt, 10**6, Steps(False), context)[0]
+        exact = [~it.spare[:, it.part.tight].any(axis=1) for it in (one, other)]
+        if not all(each.any() for each in exact):
+            assert solved.cost is None
+            continue
+        least = [it.costs[fits].min() for it, fits in zip((one, other), exact, strict=True)]
+        best = [
+            it.covers[fits & (it.costs == cost)]
+            for it, fits, cost in zip((one, other), exact, least, strict=True)
+        ]
+        found = pqm.OptimaSet(model.columns, [*context.diagram, (solved.optima,)])
+        assert solved.cost == sum(least)
+        assert sorted(found.placements()) == placements(map(np.concatenate, product(*best, [[0, 0], [1, 0]])))
 
 
 def layout_and_fields(demands, closing, tight):
