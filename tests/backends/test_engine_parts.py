@@ -330,6 +330,30 @@ def test_the_dense_search_drops_what_it_found_when_it_meets_a_cheaper_cover(seed
     assert tuple(dense.best.nonzero()[0]) in found
 
 
+@pytest.mark.parametrize(
+    ("rows", "tight"),
+    [
+        ([[0], [1], [0, 1, 2]], [False, False, True]),
+        ([[0], [0, 1, 2], [0, 3, 4], [1, 3], [2, 4, 5]], [False, True, True, False, False]),
+        ([[0, 1], [1, 2], [0, 2]], [True, True, True]),
+    ],
+)
+@pytest.mark.parametrize("stage", Stage)
+def test_tight_rows_that_nothing_can_keep_end_the_steps(rows, tight, stage, monkeypatch):
+    it = Case(0)
+    it.model = pqm.CoverModel.build("abcdef", rows)
+    it.part, steps = replace(Part.of(it.model, it.model.costs), tight=np.array(tight)), Steps(True)
+    context = Context(frozenset(Technique), lambda: None, Counter())
+    assert divide(Reduction(it.part, steps, Counter()), stage, context) is None
+    assert checked(it, steps, monkeypatch) == (None, 0)
+
+
+def test_the_first_side_of_a_branch_is_dropped_if_the_second_is_cheaper():
+    model = pqm.CoverModel.build("abc", [[0, 1], [0, 2]], costs=[3, 1, 1])
+    result = pqm.solve(model, options={"off": ",".join(Technique)})
+    assert list(result.optima) == [("b", "c")]
+
+
 def test_blocks_that_differ_in_any_way_have_different_keys():
     part = case(1).part
     changes = {

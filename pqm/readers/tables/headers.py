@@ -84,8 +84,8 @@ def line_ends(cells: Sequence[str]) -> Ends | None:
             first, second = ([at for at, word in usable if end.fullmatch(word)] for end in pair)
             if not usual:
                 # "Nodo de" ends in a filler, and "Da" is one: neither may pass for both ends.
-                second = [at for at in second if at not in ends.second and first != [at]]
-                first = [at for at in first if at not in second and at not in ends.first]
+                second = sorted(set(second).difference(ends.second, first if len(first) == 1 else ()))
+                first = sorted(set(first).difference(second, ends.first))
             if first and second:
                 ends.first.extend(first)
                 ends.second.extend(second)
