@@ -16,6 +16,7 @@ from pqm_backends.bnb import (
     dense_search,
     elimination,
     engine,
+    outright,
     state_pruning,
 )
 from pqm_backends.bnb.branch_and_cut import BranchAndCut
@@ -23,7 +24,7 @@ from pqm_backends.bnb.context import Context
 from pqm_backends.bnb.cost_tiers import CostTiers
 from pqm_backends.bnb.cuts import CutBook, Picks
 from pqm_backends.bnb.dense_search import DenseSearch
-from pqm_backends.bnb.division import Stage, divide
+from pqm_backends.bnb.division import Block, Stage, divide
 from pqm_backends.bnb.inequalities import Inequalities
 from pqm_backends.bnb.join_order import plan_quickly
 from pqm_backends.bnb.narrow_blocks import Attempt, eliminate
@@ -379,3 +380,36 @@ def test_a_long_count_tells_its_progress():
         Bnb("bnb").solve(model, search)
     blocks = [value for event, value in heard if event == "blocks"]
     assert (blocks[0], blocks[-1][1]) == ((0, 2), 0) and blocks[-1][0] >= 2 and ("optimum", 8) in heard
+
+
+def test_a_block_whose_tables_outgrow_their_budget_gets_no_answer(monkeypatch):
+    model = pqm.CoverModel.build(map(str, range(12)), combinations(range(12), 11))
+    block, context = (
+        Block(Part.of(model, model.costs), Steps(False)),
+        Context(frozenset(Technique), int, Counter()),
+    )
+    assert outright.by_elimination(block, context).cost == 2
+    monkeypatch.setattr(outright, "_BUDGET_OTHERWISE", (1e9, 5))
+    assert not isinstance(outright.by_elimination(block, context), outright.Answer)
+
+
+def test_probing_tries_no_column_that_is_decided():
+    model = pqm.CoverModel.build("abcd", [[0], [0, 1], [1, 2, 3]])
+    part = replace(Part.of(model, model.costs), tight=np.array([False, True, False]))
+    columns, _, (taken, dropped) = probe(part, lambda: None)
+    assert (columns, taken.nonzero()[0].tolist(), dropped.nonzero()[0].tolist()) == ([], [0], [1])
+
+
+def test_fixed_columns_and_rows_that_demand_nothing_are_not_in_the_part():
+    for changes in ({"fixed_out": [0]}, {"fixed_in": [0]}, {"demands": [0, 1]}):
+        part = Part.of(model := pqm.CoverModel.build("abc", [[0, 1], [1, 2]], **changes), model.costs)
+        assert (part.width < 3, part.height < 2) == ("demands" not in changes, "fixed_out" not in changes)
+
+
+def test_an_estimate_that_meets_a_cheaper_cover_forgets_the_dearer_ones(monkeypatch):
+    monkeypatch.setattr(dense_search, "greedy_cover", lambda part: ~part.mask())
+    model = generate("dense-cover", 13, 0)
+    dense = DenseSearch(Part.of(model, model.costs), 13, lambda: None)
+    dense._found = [dense._root.free]
+    assert dense._estimated_nodes() > 1
+    assert dense.ceiling < 13 and not dense._found
