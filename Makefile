@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: compare test test-pandapower test-powsybl lint install results results-paper results-grids timings-save timings-compare
+.PHONY: compare test test-pandapower test-powsybl lint install results results-paper results-grids results-models timings-save timings-compare
 
 compare: $(VENV)/with-peers
 	$(BIN)/pqm compare ieee14 ieee30
@@ -27,12 +27,13 @@ lint: $(VENV)/with-lint
 install: $(VENV)/with-peers
 
 # Run these on an otherwise idle machine: they measure time.
-results: results-paper results-grids $(VENV)/with-powsybl
-	for name in paper_tables cut_strategies campaign reading speed_targets model_speed techniques reach; do \
+results: results-paper results-grids results-models $(VENV)/with-powsybl
+	for name in paper_tables cut_strategies cost_ranges campaign certified_campaign reading yardstick \
+		speed_targets certificates model_speed techniques reach; do \
 		$(BIN)/python -m experiments.$$name || exit 1; \
 	done
 
-results-paper results-grids: results-%: $(VENV)/with-peers
+results-paper results-grids results-models: results-%: $(VENV)/with-peers
 	rm -rf results/$*
 	$(BIN)/pqm bench $* --out results/$*
 	$(BIN)/pqm report results/$*

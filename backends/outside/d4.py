@@ -85,7 +85,7 @@ def _compile(formula: Formula, folder: Path, search: Search) -> Path:
 
 
 def _wait(compiler: ProcessTree, search: Search) -> None:
-    megabytes, next_poll = search._settings.memory_limit, 0.0
+    megabytes, next_poll = search.memory_limit, 0.0
     while compiler.root.poll() is None:
         search.check()
         if megabytes is not None and search.elapsed() >= next_poll:

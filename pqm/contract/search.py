@@ -25,6 +25,8 @@ class Search:
     def __init__(self, model: CoverModel, settings: Settings, listener: Listener | None = None) -> None:
         self.goal, self.cuts, self.options = settings.goal, settings.cuts, settings.options
         self.max_solutions = settings.max_solutions
+        self.memory_limit = settings.memory_limit
+        """In megabytes. `check` counts only this process: a backend that starts another must watch it."""
         self.work: Counter[str] = Counter()
         """Tallies for the report, such as "solver calls" or "nodes"."""
         self.optimum: int | None = None

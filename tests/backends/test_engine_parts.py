@@ -16,6 +16,7 @@ from pqm_backends.bnb import (
     dense_search,
     elimination,
     engine,
+    greedy,
     outright,
     state_pruning,
 )
@@ -413,3 +414,10 @@ def test_an_estimate_that_meets_a_cheaper_cover_forgets_the_dearer_ones(monkeypa
     dense._found = [dense._root.free]
     assert dense._estimated_nodes() > 1
     assert dense.ceiling < 13 and not dense._found
+
+
+@pytest.mark.parametrize("most_entries", [0, 10**6])
+def test_the_cover_given_at_a_limit_is_one(most_entries, monkeypatch):
+    monkeypatch.setattr(greedy, "_MAX_ENTRIES_AT_A_LIMIT", most_entries)
+    for it in map(case, range(20)):
+        assert it.model.violation(greedy.any_cover(it.part).nonzero()[0].tolist()) is None
