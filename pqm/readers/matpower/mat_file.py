@@ -71,6 +71,9 @@ def mat_variables(data: bytes, name: str) -> Mapping[str, Any]:
         limits.check_size(_unpacked_size(data), limits.MAX_BYTES, "bytes unpacked", name)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
+            # These are about SciPy's own future, and say nothing of the file.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            warnings.simplefilter("ignore", FutureWarning)
             variables: Mapping[str, Any] = loadmat(io.BytesIO(data))
     except InputError:
         raise
