@@ -18,7 +18,7 @@ from ..formulation.injection_model import LISTING_STEPS, QUICK_STEPS, InjectionM
 from ..formulation.repair import completed, moved_to_obey
 from ..model.cover import CoverModel, Placement
 from ..optima.optima_set import OptimaSet
-from ..support.errors import BackendUnavailable, LimitReached, SolverFailure
+from ..support.errors import LimitReached, SolverFailure
 from ..support.interrupts import STOPS
 from ..support.progress import report_progress
 
@@ -36,7 +36,7 @@ def solve_model(backend: Backend, model: CoverModel, search: Search, settings: S
     if isinstance(model, InjectionModel):
         needs_all = search.wants_proof or backend.describe().counts_only
         # For one optimum, generating rows is always the quicker.
-        steps = LISTING_STEPS if needs_all else 0 if search.goal is Goal.ONE else QUICK_STEPS
+        steps = 0 if search.goal is Goal.ONE else LISTING_STEPS if needs_all else QUICK_STEPS
         if not model.listing(steps, search.check) and not search.wants_proof:
             return _Rounds(backend, model, search, settings).run()
     return Status(backend.solve(model.plain(), search))
@@ -51,11 +51,6 @@ class _Rounds:
 
     def run(self) -> Status:
         search, model = self._search, self._model
-        if self._backend.describe().counts_only:
-            raise BackendUnavailable(
-                "the rows for these zero-injection buses are too many to list, and a backend that only "
-                "counts gives no placement to generate them from"
-            )
         try:
             optimum = self._one_optimum()
         except STOPS:
@@ -113,6 +108,8 @@ class _Rounds:
                 return valid
 
     def _all_optima(self, cost: int) -> OptimaSet:
+        if self._backend.describe().counts_only:
+            raise LimitReached("the rows are too many to list, and a bare count cannot be held to the rule")
         seconds = self._settings.time_limit or self._search.elapsed() + COUNTING_SECONDS
         settings = replace(self._settings, goal=Goal.ALL, time_limit=seconds)
         check = self._search.aside(self._model, settings).check
@@ -123,9 +120,8 @@ class _Rounds:
                 # At a limit on solutions, invalid ones must not use it up.
                 listed = self._inner.placements if self._inner else []
                 check()
-                if len(listed) == self._search.max_solutions and any(
-                    list(map(self._rows.add_against, listed))
-                ):
+                at_limit = len(listed) == self._search.max_solutions
+                if at_limit and sum(map(self._rows.add_against, listed)):
                     continue
                 raise
             if self._model.scaled_cost(optima.placement(0)) != cost:

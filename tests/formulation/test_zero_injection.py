@@ -232,3 +232,9 @@ def test_a_claimed_placement_is_judged_by_the_rule(request, listed):
         ("invalid", 2, {"10", "14"}),
         ("dearer", 3, set()),
     ]
+
+
+def test_a_backend_that_only_counts_proves_the_cost_and_no_count(unlisted):
+    pytest.importorskip("pyscipopt")
+    result = pqm.solve(model_of("ieee30"), "scip", goal="count")
+    assert (result.status, result.cost, result.count) == ("limit", 7, None)
