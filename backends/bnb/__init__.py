@@ -1,13 +1,13 @@
 """The in-house engine. docs/engine.md explains it."""
 
 from importlib import import_module
-from importlib.metadata import version
 
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
 from pqm.model.cover import CoverModel
 
+from ..common.packages import version_of
 from .techniques import OPTIONS, techniques_without
 
 
@@ -19,7 +19,7 @@ class Bnb:
         return BackendInfo(
             solvers=frozenset({"bnb"}),
             summary="The production branch and bound: every optimum, as a compact set",
-            version=version("pqm"),
+            version=version_of("pqm"),
             licence="part of pqm",
             in_house=True,
             certifies=True,

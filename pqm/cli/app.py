@@ -1,5 +1,6 @@
 """The `pqm` program, which gathers the commands."""
 
+import atexit
 import gc
 import sys
 from importlib import import_module
@@ -54,6 +55,8 @@ def _root(
 
 def main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Python would search them all once more as it exits, for a quarter of a small command's time.
+    atexit.register(gc.freeze)
     try:
         with ctrl_c_kept(), input_warnings_printed():
             make_app(next(iter(sys.argv[1:]), None))()

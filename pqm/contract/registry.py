@@ -1,5 +1,8 @@
 """Finding backends through the entry-point group `pqm.backends`, ours like anyone's."""
 
+import os
+import sys
+from functools import lru_cache
 from importlib.metadata import EntryPoint, entry_points
 
 from ..support.errors import BackendUnavailable, InputError
@@ -7,7 +10,20 @@ from .protocols import Backend
 
 
 def _entry_points() -> dict[str, EntryPoint]:
+    return _scan(tuple((folder, _last_change(folder)) for folder in sys.path))
+
+
+@lru_cache(maxsize=1)
+def _scan(_folders: object) -> dict[str, EntryPoint]:
+    """It takes as long as a small solve, so it is redone only once a package may have come or gone."""
     return {entry.name: entry for entry in entry_points(group="pqm.backends")}
+
+
+def _last_change(folder: str) -> int | None:
+    try:
+        return os.stat(folder or ".").st_mtime_ns
+    except OSError:
+        return None
 
 
 def backend_names() -> list[str]:

@@ -27,6 +27,14 @@ def with_plugin(folder, entry_points):
     return {**os.environ, "PYTHONPATH": str(folder)}
 
 
+def test_a_plugin_installed_while_a_program_runs_is_found(tmp_path, monkeypatch):
+    os.utime(tmp_path, (0, 0))
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "late" not in backend_names()
+    with_plugin(tmp_path, {"late": "pqm_backends.brute:Brute"})
+    assert solve(generate("tree", 3, 0), "late").status == "complete"
+
+
 def test_the_listing_survives_a_broken_plugin(run_pqm, tmp_path):
     environment = with_plugin(tmp_path, {"broken": "no_such_module:Backend"})
     listed = json.loads(run_pqm("backends", "--json", env=environment).stdout)
