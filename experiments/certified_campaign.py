@@ -50,6 +50,7 @@ TALLY_OF = {
     Technique.PROBING: "probed columns",
     Technique.KERNEL: "kernels",
     Technique.DENSE_SEARCH: "dense nodes",
+    Technique.DENSE_PRICES: "nodes priced out",
     Technique.LOCAL_SEARCH: "improved covers",
     Technique.COST_TIERS: "shrink",
 }

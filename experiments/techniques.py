@@ -5,6 +5,7 @@ from statistics import median
 from pqm_backends.bnb.techniques import Technique
 
 import pqm
+from pqm.model.generators import generate
 
 from .grids import model_of
 from .result_pages import RESULTS, machine, table, write_page
@@ -18,6 +19,7 @@ CASES = {
     "`case_ACTIVSg10k`": lambda: model_of("case_ACTIVSg10k"),
     "`case2383wp`, line outage": lambda: model_of("case2383wp", line_outage=True),
     "Steiner triples on 27 points": triples27,
+    "`dense-mesh`, 90": lambda: generate("dense-mesh", 90, 1),
 }
 
 

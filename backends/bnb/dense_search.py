@@ -1,7 +1,7 @@
 """Every optimum of a small dense block, where an LP at each node would cost more than it saves.
 
 Thousands of nodes advance at once, each as two sets of bits. A node is dropped only if a row can no longer
-be met, or if even its most useful columns would take it strictly above the ceiling.
+be met, or if its most useful columns, or the prices of its rows, would take it strictly above the ceiling.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Floats, Integers, Mask, scrambled
+from .dense_prices import DensePrices, Wholes
 from .greedy import greedy_cover
 from .part import Part
 
@@ -26,16 +27,18 @@ _UNESTIMATED_NODES = 20_000
 
 
 class _Nodes(NamedTuple):
-    """The last axis of each array is the node."""
+    """In the sets of bits, the last axis is the node."""
 
     taken: Words
     free: Words
     costs: Integers
     outlook: Floats
     """A guess at the cost of the best cover below."""
+    prices: Wholes
 
     def at(self, places: Integers | slice) -> "_Nodes":
-        return _Nodes(self.taken[:, places], self.free[:, places], self.costs[places], self.outlook[places])
+        taken, free = self.taken[:, places], self.free[:, places]
+        return _Nodes(taken, free, self.costs[places], self.outlook[places], self.prices[places])
 
 
 def suits(part: Part) -> bool:
@@ -69,8 +72,8 @@ def _shared(one: Words, other: Words) -> Integers:
 
 
 class DenseSearch:
-    def __init__(self, part: Part, ceiling: int, check: Callable[[], None]) -> None:
-        self.nodes = 0
+    def __init__(self, part: Part, ceiling: int, check: Callable[[], None], priced: bool = True) -> None:
+        self.nodes = self.priced_out = 0
         self._part, self._check = part, check
         self._matrix = np.zeros((part.height, part.width), dtype=np.bool_)
         self._matrix[part.entry_rows, part.entry_columns] = True
@@ -78,15 +81,16 @@ class DenseSearch:
         self._single = _packed(np.eye(part.width, dtype=np.bool_))
         self._costs, self._demands = part.costs.astype(np.int64), part.demands.astype(np.uint8)
         self._per_cost = (1 / self._costs).astype(np.float32)
-        self._root = _Nodes(
-            _packed(part.mask()[None]), _packed(~part.mask()[None]), np.zeros(1, dtype=np.int64), np.zeros(1)
-        )
         self._found: list[Words] = []
         self._pending: list[_Nodes] | None = None
         self._estimate = 0.0
         self.best = greedy_cover(part)
         self.ceiling = min(ceiling, part.cost_of(self.best))
         """No cover that costs more is wanted. It falls to the cost of the best one met."""
+        self._prices = DensePrices(self._matrix, self._costs, int(self.ceiling)) if priced else None
+        nothing, everything = _packed(part.mask()[None]), _packed(~part.mask()[None])
+        prices = self._prices.first if self._prices else np.zeros((1, 0), dtype=np.float32)
+        self._root = _Nodes(nothing, everything, np.zeros(1, dtype=np.int64), np.zeros(1), prices)
 
     def optima(self, ceiling: int, max_nodes: int) -> Mask | None:
         """A row for each cheapest cover within `ceiling`. None if that seems to need over `max_nodes`."""
@@ -103,6 +107,13 @@ class DenseSearch:
             nodes = self._children(self._pending.pop())
             self._pending += [nodes.at(slice(at, at + batch)) for at in range(0, len(nodes.costs), batch)]
         return _unpacked(np.concatenate([self._root.taken[:, :0], *self._found], axis=1), self._part.width)
+
+    def is_checkable(self, max_nodes: int) -> bool:
+        """Whether a certificate's checker, which knows no prices, would need about `max_nodes` at most."""
+        if not self._prices:
+            return True
+        unpriced = DenseSearch(self._part, self.ceiling, self._check, priced=False)
+        return unpriced._estimated_nodes() <= max(max_nodes, _UNESTIMATED_NODES)
 
     def _dive(self) -> bool:
         """Lower the ceiling by following only the most promising nodes. True if there were no others."""
@@ -150,6 +161,13 @@ class DenseSearch:
         alive = (most_gain * 1.001 >= lack).nonzero()[0]
         outlook = nodes.costs[alive] + (room * lack)[alive] / most_gain[alive]
         nodes, lacking, rates = nodes.at(alive), lacking[alive], rates[alive]
+        prices = nodes.prices
+        if self._prices:
+            prices, usable = self._prices.narrow(prices, lacking, rates > 0, room[alive])
+            alive = np.flatnonzero(usable.any(axis=1))
+            self.priced_out += len(usable) - len(alive)
+            nodes, lacking, rates = nodes.at(alive), lacking[alive], (rates * usable)[alive]
+            prices, outlook = prices[alive], outlook[alive]
 
         free = _packed(rates > 0)
         spare = np.where(lacking > 0, _shared(free, self._rows).astype(np.int16) - lacking, 255)
@@ -164,7 +182,8 @@ class DenseSearch:
             [_unpacked(needed, self._part.width) @ self._costs, self._costs[column], 0 * column]
         )
         gone = np.concatenate([needed, chosen, chosen], axis=1)
-        return _Nodes(nodes.taken[:, at] | added, free[:, at] & ~gone, nodes.costs[at] + dearer, outlook[at])
+        taken, costs = nodes.taken[:, at] | added, nodes.costs[at] + dearer
+        return _Nodes(taken, free[:, at] & ~gone, costs, outlook[at], prices[at])
 
     def _break_even(self, rates: Floats, gains: Integers, room: Integers) -> Floats:
         """The rate of the column at which the room runs out, if the best are taken first."""

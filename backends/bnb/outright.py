@@ -53,15 +53,16 @@ def by_dense_search(block: Block, ceiling: int, max_nodes: int, context: Context
     part, steps = block.part, block.steps.fresh()
     if Technique.DENSE_SEARCH not in context.use or not suits(part):
         return None
-    dense = block.dense = block.dense or DenseSearch(part, ceiling, context.check)
+    priced = Technique.DENSE_PRICES in context.use
+    dense = block.dense = block.dense or DenseSearch(part, ceiling, context.check, priced)
     try:
         optima = dense.optima(ceiling, max_nodes)
     finally:
         if block.standing.cover is None or part.cost_of(dense.best) < part.cost_of(block.standing.cover):
             block.standing.cover = dense.best
-    if optima is None:
+    if optima is None or (steps.kept and not dense.is_checkable(max_nodes)):
         return None
-    context.work["dense nodes"] += dense.nodes
+    context.work.update({"dense nodes": dense.nodes, "nodes priced out": dense.priced_out})
     steps.add("search", (dense.ceiling,))
     members = as_lists(part.columns[optima.nonzero()[1]], offsets(optima.sum(axis=1)))
     return Answer(dense.ceiling, tuple([(tuple(member), ()) for member in members]), steps)

@@ -21,6 +21,7 @@ class Technique(StrEnum):
     PROBING = "probing"
     KERNEL = "kernel"
     DENSE_SEARCH = "dense-search"
+    DENSE_PRICES = "dense-prices"
     LOCAL_SEARCH = "local-search"
     COST_TIERS = "cost-tiers"
 

@@ -9,6 +9,7 @@ from engine_models import trial
 from pqm_backends.bnb import (
     cost_tiers,
     cuts,
+    dense_prices,
     dense_search,
     elimination,
     engine,
@@ -86,6 +87,11 @@ FAULTS = {
     "a met row dropping columns though not tight": (part.Part.decide, "self.tight & ~unmet", "~unmet"),
     "probing as if all rows were tight": (probing._Trial.__init__, " if tight[row]", ""),
     "a dense search that prunes ties": (dense_search.DenseSearch._children, "* 1.001 >= lack", "> lack"),
+    "dense prices that drop a column at equality": (
+        dense_prices.DensePrices.narrow,
+        "reduced <= np",
+        "reduced < np",
+    ),
     "a local search that yields too soon": (
         local_search.LocalSearch.covers,
         "not self._unmet",
