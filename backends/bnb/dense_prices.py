@@ -4,6 +4,8 @@ At any prices, a cover costs at least the rows' worth, less what its columns are
 Prices and costs are whole numbers, held in 32-bit floats for speed and kept small enough to be exact.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,14 @@ _ROUNDS = 2
 _PRODUCT_CELLS = 250_000
 
 
+class Narrowed(NamedTuple):
+    prices: Wholes
+    usable: Mask
+    """The columns that a cover within the room may still have."""
+    slack: Wholes
+    """What the bound leaves of the room, scaled."""
+
+
 class DensePrices:
     def __init__(self, matrix: Mask, costs: Integers, ceiling: int) -> None:
         self._shift = _CEILING_BITS - ceiling.bit_length()
@@ -27,8 +37,7 @@ class DensePrices:
         shares = self._costs / np.maximum(self._by_row.sum(axis=0), 1)
         self.first: Wholes = np.floor(np.where(matrix, shares, _EXACT_BELOW).min(axis=1))[None]
 
-    def narrow(self, prices: Wholes, lacking: Integers, usable: Mask, room: Integers) -> tuple[Wholes, Mask]:
-        """Better prices, and the `usable` columns that a cover within `room` may still have."""
+    def narrow(self, prices: Wholes, lacking: Integers, usable: Mask, room: Integers) -> Narrowed:
         need, unmet, spend = lacking.astype(np.float32), lacking > 0, self._scaled(room)
         prices = prices * unmet
         for _ in range(_ROUNDS):
@@ -46,7 +55,7 @@ class DensePrices:
             ascent *= unmet
             prices += np.rint(ascent, out=ascent)
             np.maximum(prices, 0, out=prices)
-        return prices, usable
+        return Narrowed(prices, usable, slack)
 
     def _scaled(self, amounts: Integers) -> Wholes:
         """Rounded down, so that costs which fit into a room still do."""

@@ -33,7 +33,7 @@ class _Nodes(NamedTuple):
     free: Words
     costs: Integers
     outlook: Floats
-    """A guess at the cost of the best cover below."""
+    """Lower where a cheaper cover seems to lie below."""
     prices: Wholes
 
     def at(self, places: Integers | slice) -> "_Nodes":
@@ -163,11 +163,11 @@ class DenseSearch:
         nodes, lacking, rates = nodes.at(alive), lacking[alive], rates[alive]
         prices = nodes.prices
         if self._prices:
-            prices, usable = self._prices.narrow(prices, lacking, rates > 0, room[alive])
+            prices, usable, slack = self._prices.narrow(prices, lacking, rates > 0, room[alive])
             alive = np.flatnonzero(usable.any(axis=1))
             self.priced_out += len(usable) - len(alive)
             nodes, lacking, rates = nodes.at(alive), lacking[alive], (rates * usable)[alive]
-            prices, outlook = prices[alive], outlook[alive]
+            prices, outlook = prices[alive], -slack[alive].astype(np.float64)
 
         free = _packed(rates > 0)
         spare = np.where(lacking > 0, _shared(free, self._rows).astype(np.int16) - lacking, 255)

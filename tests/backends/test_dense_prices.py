@@ -52,7 +52,7 @@ def test_no_prices_however_wild_drop_a_column_of_a_cover_that_fits(seed):
     prices = np.floor(2 ** draws.uniform(0, draws.uniform(10, 32, (200, 1)), (200, 12))).astype(np.float32)
     bound, usable = DensePrices(matrix, costs, room), np.tile(costs <= room, (200, 1))
     for _ in range(10):
-        prices, usable = bound.narrow(prices, np.tile(need, (200, 1)), usable, np.full(200, room))
+        prices, usable, _ = bound.narrow(prices, np.tile(need, (200, 1)), usable, np.full(200, room))
     assert usable[:, wanted].all()
     assert not usable.all()
 
