@@ -67,7 +67,10 @@ def _is_header(cells: Sequence[str]) -> bool:
     """A title that is no number, then cells that do not look like voltages."""
     if len(cells) < 2 or is_number(cells[0]) or not any(cells[1:]):
         return False
-    return not any(map(_is_fraction, cells[1:]))
+    # pandas writes the buses of a float column as 1.0, 2.0.
+    numbers = [whole_number(cell) for cell in cells[1:]]
+    are_buses = len(set(numbers) - {None, "0"}) == len(numbers)
+    return are_buses or not any(map(_is_fraction, cells[1:]))
 
 
 def _is_fraction(cell: str) -> bool:

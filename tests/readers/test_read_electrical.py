@@ -194,3 +194,10 @@ def test_a_faulty_table_of_sags_names_the_place(tmp_path, text, message):
 def test_a_column_that_may_be_something_else_gets_a_warning(tmp_path, text, warning):
     with pytest.warns(UserWarning, match=warning):
         pqm.load(saved(tmp_path, "sags.csv", text), format="sags")
+
+
+@pytest.mark.parametrize("buses", ["1.0,2.0,3.0", "1E+00,2,3"])
+def test_buses_of_a_sag_table_may_be_written_as_floats(tmp_path, buses):
+    text = f"fault,{buses}\nbus 1,0.0,0.5,0.9\nbus 2,0.6,0.0,0.8\nline 1-2 at 1/2,0.3,0.3,0.85\n"
+    table = pqm.load(saved(tmp_path, "sags.csv", text), format="sags")
+    assert (table.buses, table.faults[-1]) == (("1", "2", "3"), "line 1-2 at 1/2")
