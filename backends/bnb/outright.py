@@ -18,7 +18,7 @@ from .techniques import Technique
 
 # Where the LP has shown many rows tight, a branch narrows both sides so much that large tables do not pay.
 _MANY_TIGHT = 0.05
-_BUDGET_IF_TIGHT = (2e6, 3_000_000)
+_BUDGET_IF_TIGHT = (2e6, 1_000_000)
 _BUDGET_OTHERWISE = (1e7, 20_000_000)
 
 
