@@ -46,6 +46,8 @@ def small_covers() -> dict[str, CoverModel]:
         "`dense-cover`, 60, tied costs": generate("dense-cover", 60, 1, costs="tied"),
         "`dense-mesh`, 60": generate("dense-mesh", 60, 1),
         "`dense-mesh`, 90": generate("dense-mesh", 90, 1),
+        "`lattice`, 9 × 9": generate("lattice", 81, 1),
+        "`lattice`, 11 × 11": generate("lattice", 121, 1),
     }
 
 

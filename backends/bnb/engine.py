@@ -20,9 +20,10 @@ from .tasks import Task
 from .techniques import Technique
 
 # Each way to a block's optima is first given about as long as the others would need on an easy block.
-_FEW_DENSE_NODES = 500_000
+_FEW_DENSE_NODES = 150_000
 _MANY_DENSE_NODES = 3_000_000
 _FEW_BOUND_NODES = 20
+_TINY_COLUMNS = 64  # the dense search may be over before an LP is
 _MAX_COLUMNS_TO_PLAN_IN_HOPE = 1_000
 # Dividing again for fewer columns would cost as much as a branch and gain less.
 _WORTHWHILE_SHARE = 0.02
@@ -97,20 +98,20 @@ class Engine:
 
     def _cost_or_answer(self, block: Block, ceiling: int) -> Answer | None:
         """Have the oracle prove the cost, unless all the optima can be had sooner."""
-        context = self._context
-        if answer := by_dense_search(block, ceiling, 0, context):
+        context, part = self._context, block.part
+        if part.width <= _TINY_COLUMNS and (answer := by_dense_search(block, ceiling, 0, context)):
             return answer
         oracle = self._oracle(block)
-        if answer := by_dense_search(block, ceiling, _FEW_DENSE_NODES, context):
+        if _has_gap(block) and (answer := by_dense_search(block, ceiling, _FEW_DENSE_NODES, context)):
             return answer
         if oracle.prove_cost(ceiling, block.standing, _FEW_BOUND_NODES):
             return None
-        if answer := by_dense_search(block, ceiling, _MANY_DENSE_NODES, context):
-            return answer
-        if block.part.width <= _MAX_COLUMNS_TO_PLAN_IN_HOPE:
+        if part.width <= _MAX_COLUMNS_TO_PLAN_IN_HOPE:
             eliminated = by_elimination(block, context)
             if isinstance(eliminated, Answer):
                 return eliminated
+        if answer := by_dense_search(block, ceiling, _MANY_DENSE_NODES, context):
+            return answer
         oracle.prove_cost(ceiling, block.standing, None)
         return None
 
@@ -219,6 +220,12 @@ class Engine:
 
     def _report(self) -> None:
         self._tell(self._work["eliminated blocks"] + len(self._cache), len(self._left))
+
+
+def _has_gap(block: Block) -> bool:
+    """Without one, exclusion settles much of a block at once."""
+    cover = block.standing.cover
+    return cover is None or block.part.cost_of(cover) > block.standing.bound
 
 
 def _key(part: Part) -> tuple[bytes, ...]:
