@@ -12,6 +12,8 @@ from .statistics import ratio_interval, shifted_geometric_mean
 
 TIE_MARGIN = 1.1
 """A backend ranks below another only if its whole interval lies above this ratio."""
+WIDE_TIE = 2.0
+"""A tie at a higher ratio shows only that the networks were too few to tell."""
 ENOUGH_NETWORKS = 2
 ENOUGH_RUNS = 3
 
@@ -148,6 +150,9 @@ def _doubts(
         yield "only one backend to choose from"
     if not ranking or not ranking[0].solved:
         yield "nothing was solved"
+    for standing in ranking:
+        if standing.rank == 1 and standing.ratio and standing.ratio > WIDE_TIE:
+            yield f"{standing.backend} ties for want of networks, at {standing.ratio:.1f} times as long"
     if open_disputes := [network for network in contest.networks if network in disputed]:
         yield f"backends disagree on {name_some(open_disputes, 3)}, and nothing shows which is wrong"
     unproven = (runs[runs["solved"] & ~(runs["confirmed"] | runs["certified"])] for runs in winners)

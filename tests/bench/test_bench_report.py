@@ -66,6 +66,8 @@ def test_a_tie_is_called_a_tie(tmp_path):
 
     (split,) = choose(tmp_path / "split", {"a": 1, "b": 2}, edit=each_wins_one)
     assert split.best == ["b", "a"]
+    assert "a ties for want of networks, at 2.2 times as long" in split.thin
+    assert not any("ties" in doubt for doubt in close.thin)
 
 
 @pytest.mark.parametrize(
