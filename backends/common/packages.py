@@ -12,7 +12,7 @@ version_of = cache(version)
 def versions(*packages: str) -> str:
     """Such as "pulp 3.3.2, highspy 1.16.1"; empty if one of them is absent."""
     try:
-        return ", ".join(f"{package} {version_of(package)}" for package in packages)
+        return ", ".join(f"{package} {version(package)}" for package in packages)
     except PackageNotFoundError:
         return ""
 

@@ -121,6 +121,7 @@ class _Rounds:
                 listed = self._inner.placements if self._inner else []
                 check()
                 at_limit = len(listed) == self._search.max_solutions
+                # `any` would stop at the first invalid one, and each adds rows.
                 if at_limit and sum(map(self._rows.add_against, listed)):
                     continue
                 raise
