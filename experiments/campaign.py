@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb.core.techniques import Technique
 
 from pqm.contract.registry import backend_names
 from pqm.contract.terms import Status

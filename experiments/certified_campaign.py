@@ -12,7 +12,7 @@ from statistics import median
 
 import numpy as np
 from pqm_backends.bnb import Bnb
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb.core.techniques import Technique
 
 from pqm import CoverModel, Goal, LimitReached, Network, Search, build_model
 from pqm.certificates.checker import SHAPES

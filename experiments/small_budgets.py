@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
-from pqm_backends.bnb import branch_and_cut, dense_search, division, elimination, engine, kernel, outright
+from pqm_backends.bnb.bounding import branch_and_cut, kernel
+from pqm_backends.bnb.dense import dense_search
+from pqm_backends.bnb.eliminating import elimination
+from pqm_backends.bnb.search import division, engine, outright
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb.core.techniques import Technique
 
 import pqm
 from pqm.model.generators import generate

@@ -9,7 +9,7 @@ from pqm.contract.terms import Status
 from pqm.model.cover import CoverModel
 
 from ..bnb import Bnb
-from ..bnb.techniques import techniques_without
+from ..bnb.core.techniques import techniques_without
 from ..outside.highs import Highs
 
 
@@ -26,13 +26,13 @@ class BnbAssisted(Bnb):
         )
 
     def load(self) -> None:
-        for module in (".oracle", "..bnb.driver"):
+        for module in (".oracle", "..bnb.search.driver"):
             import_module(module, __package__)
         Highs("highs").load()
 
     def solve(self, model: CoverModel, search: Search) -> Status:
-        from ..bnb.driver import solve_model
-        from ..bnb.steps import Steps
+        from ..bnb.core.steps import Steps
+        from ..bnb.search.driver import solve_model
         from .oracle import MilpOracle
 
         use = techniques_without(search.options.get("off", ""))

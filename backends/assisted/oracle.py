@@ -10,12 +10,12 @@ from pqm.milp.nogood import CoverProgram
 from pqm.model.cover import CoverModel, Placement
 from pqm.support.errors import SolverFailure
 
-from ..bnb.arrays import marked
-from ..bnb.branch_and_cut import BranchAndCut
-from ..bnb.part import Part
-from ..bnb.questions import Settled, Standing
-from ..bnb.steps import Steps
-from ..bnb.techniques import Techniques
+from ..bnb.bounding.branch_and_cut import BranchAndCut
+from ..bnb.core.arrays import marked
+from ..bnb.core.part import Part
+from ..bnb.core.questions import Settled, Standing
+from ..bnb.core.steps import Steps
+from ..bnb.core.techniques import Techniques
 
 # A huge block would take dozens of slow solves, so LP duals thin it instead.
 _MAX_MILP_COLUMNS = 5_000

@@ -8,7 +8,7 @@ from pqm.contract.terms import Goal, Status
 from pqm.model.cover import CoverModel
 
 from ..common.packages import version_of
-from .techniques import OPTIONS, techniques_without
+from .core.techniques import OPTIONS, techniques_without
 
 
 class Bnb:
@@ -27,13 +27,13 @@ class Bnb:
         )
 
     def load(self) -> None:
-        for module in (".branch_and_cut", ".driver"):
+        for module in (".bounding.branch_and_cut", ".search.driver"):
             import_module(module, __name__)
 
     def solve(self, model: CoverModel, search: Search) -> Status:
-        from .branch_and_cut import BranchAndCut
-        from .driver import solve_model
-        from .steps import Steps
+        from .bounding.branch_and_cut import BranchAndCut
+        from .core.steps import Steps
+        from .search.driver import solve_model
 
         use = techniques_without(search.options.get("off", ""))
         steps = Steps(search.wants_proof and search.goal is not Goal.ONE)

@@ -3,7 +3,7 @@
 from functools import cache
 from random import Random
 
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb.core.techniques import Technique
 
 from experiments.certified_campaign import draw_model
 from pqm.model.generators import COSTS, FAMILIES, generate

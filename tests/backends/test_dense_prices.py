@@ -6,9 +6,9 @@ from random import Random
 
 import numpy as np
 import pytest
-from pqm_backends.bnb.dense_prices import DensePrices
-from pqm_backends.bnb.dense_search import DenseSearch
-from pqm_backends.bnb.part import Part
+from pqm_backends.bnb.core.part import Part
+from pqm_backends.bnb.dense.dense_prices import DensePrices
+from pqm_backends.bnb.dense.dense_search import DenseSearch
 
 import pqm
 from pqm.model.generators import generate
@@ -63,7 +63,7 @@ def test_a_certificate_holds_no_search_that_is_too_long_for_the_checker(
 ):
     """The checker needs about 37,000 nodes for this mesh."""
     for budget in ("_FEW_DENSE_NODES", "_MANY_DENSE_NODES"):
-        monkeypatch.setattr(f"pqm_backends.bnb.engine.{budget}", allowed)
+        monkeypatch.setattr(f"pqm_backends.bnb.search.engine.{budget}", allowed)
     model, path = generate("dense-mesh", 60, 1), tmp_path / "mesh.cert"
     plain = pqm.solve(model)
     assert plain.work["nodes priced out"] and "bound nodes" not in plain.work

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pqm_backends.assisted import oracle as assisted_oracle
-from pqm_backends.bnb import relaxation
-from pqm_backends.bnb.cuts import CutBook
-from pqm_backends.bnb.inequalities import Inequalities
-from pqm_backends.bnb.parity_cuts import parity_picks
-from pqm_backends.bnb.part import Part
-from pqm_backends.bnb.prices import SCALE, Box, price
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb.bounding import relaxation
+from pqm_backends.bnb.bounding.cuts import CutBook
+from pqm_backends.bnb.bounding.inequalities import Inequalities
+from pqm_backends.bnb.bounding.parity_cuts import parity_picks
+from pqm_backends.bnb.bounding.prices import SCALE, Box, price
+from pqm_backends.bnb.core.part import Part
+from pqm_backends.bnb.core.techniques import Technique
 from small_models import cover_models, ieee, optima_by_definition
 
 import pqm

@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 from engine_models import trial
-from pqm_backends.bnb.simplex import Simplex
+from pqm_backends.bnb.bounding.simplex import Simplex
 from small_models import ieee
 
 import pqm

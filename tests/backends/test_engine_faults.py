@@ -6,26 +6,13 @@ from functools import cache
 
 import pytest
 from engine_models import trial
-from pqm_backends.bnb import (
-    cost_tiers,
-    cuts,
-    dense_prices,
-    dense_search,
-    elimination,
-    engine,
-    exclusion,
-    local_search,
-    matching,
-    part,
-    prices,
-    probing,
-    reductions,
-    splitting,
-    state_pruning,
-    states,
-    unfolding,
-)
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb.bounding import cuts, exclusion, local_search, prices
+from pqm_backends.bnb.core import part
+from pqm_backends.bnb.core.techniques import Technique
+from pqm_backends.bnb.dense import dense_prices, dense_search
+from pqm_backends.bnb.eliminating import elimination, matching, state_pruning, states, unfolding
+from pqm_backends.bnb.reducing import cost_tiers, probing, reductions, splitting
+from pqm_backends.bnb.search import engine
 
 import pqm
 from experiments.small_budgets import small_budgets

@@ -9,35 +9,31 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from pqm_backends.bnb import (
-    Bnb,
-    branch_and_cut,
-    containment,
-    dense_search,
-    elimination,
-    engine,
-    greedy,
-    outright,
-    state_pruning,
-)
-from pqm_backends.bnb.branch_and_cut import BranchAndCut
-from pqm_backends.bnb.context import Context
-from pqm_backends.bnb.cost_tiers import CostTiers
-from pqm_backends.bnb.cuts import CutBook, Picks
-from pqm_backends.bnb.dense_search import DenseSearch
-from pqm_backends.bnb.division import Block, Stage, divide
-from pqm_backends.bnb.inequalities import Inequalities
-from pqm_backends.bnb.join_order import plan_quickly
-from pqm_backends.bnb.narrow_blocks import Attempt, eliminate
-from pqm_backends.bnb.part import Part
-from pqm_backends.bnb.probing import probe
-from pqm_backends.bnb.questions import Standing
-from pqm_backends.bnb.reductions import Reduction
-from pqm_backends.bnb.splitting import find_blocks
-from pqm_backends.bnb.states import Fields, Layout
-from pqm_backends.bnb.steps import Steps
-from pqm_backends.bnb.tasks import run
-from pqm_backends.bnb.techniques import Technique
+from pqm_backends.bnb import Bnb
+from pqm_backends.bnb.bounding import branch_and_cut
+from pqm_backends.bnb.bounding.branch_and_cut import BranchAndCut
+from pqm_backends.bnb.bounding.cuts import CutBook, Picks
+from pqm_backends.bnb.bounding.inequalities import Inequalities
+from pqm_backends.bnb.core import greedy
+from pqm_backends.bnb.core.context import Context
+from pqm_backends.bnb.core.part import Part
+from pqm_backends.bnb.core.questions import Standing
+from pqm_backends.bnb.core.steps import Steps
+from pqm_backends.bnb.core.techniques import Technique
+from pqm_backends.bnb.dense import dense_search
+from pqm_backends.bnb.dense.dense_search import DenseSearch
+from pqm_backends.bnb.eliminating import elimination, state_pruning
+from pqm_backends.bnb.eliminating.join_order import plan_quickly
+from pqm_backends.bnb.eliminating.narrow_blocks import Attempt, eliminate
+from pqm_backends.bnb.eliminating.states import Fields, Layout
+from pqm_backends.bnb.reducing import containment
+from pqm_backends.bnb.reducing.cost_tiers import CostTiers
+from pqm_backends.bnb.reducing.probing import probe
+from pqm_backends.bnb.reducing.reductions import Reduction
+from pqm_backends.bnb.reducing.splitting import find_blocks
+from pqm_backends.bnb.search import engine, outright
+from pqm_backends.bnb.search.division import Block, Stage, divide
+from pqm_backends.bnb.search.tasks import run
 
 import pqm
 from experiments.small_budgets import small_budgets

@@ -1,0 +1,1 @@
+"""Searching small dense blocks, thousands of nodes at a time and with no LP."""

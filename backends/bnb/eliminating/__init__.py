@@ -1,0 +1,1 @@
+"""Tabulating the covers of narrow blocks, by joining their columns into ever larger groups."""

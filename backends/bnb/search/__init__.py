@@ -1,0 +1,1 @@
+"""The search itself, which decides for each block what to try next."""
