@@ -9,7 +9,7 @@ from ..contract.settings import Settings
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..readers.common.bus_lookup import BusLookup
-from ..readers.placements import Layout
+from ..readers.placements.lists import Layout
 from ..support.numerals import cost_text, count_for_people
 from ..verifier.claims import read_claim
 from ..verifier.inquiry import Extent, Verification

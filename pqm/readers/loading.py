@@ -9,30 +9,30 @@ from ..model.cover import CoverModel
 from ..model.network import Network
 from ..support.errors import InputError, InputWarning
 from ..support.options import Option, Takes
-from . import foreign
-from .anarede import read_anarede
-from .built_in_data import with_built_in_data
+from .anarede.pwf import read_anarede
+from .cdf.cards import read_ieee_cdf
 from .common.text import decode, read_bytes
 from .covering.orlib import read_orlib
 from .covering.pace import read_pace
-from .formats import Format, format_by_content, format_by_suffix
-from .ieee_cdf import read_ieee_cdf
 from .libraries.graphml import read_graphml
 from .libraries.networkx_graph import read_networkx
 from .libraries.pandapower_net import read_pandapower_json, read_pandapower_object
 from .matpower.mat_file import is_mat_file
-from .named import BUILT_IN, locate
+from .named.built_in_data import with_built_in_data
+from .named.locating import BUILT_IN, locate
 from .opendss.circuit import read_opendss
-from .powerfactory import read_dgs
+from .powerfactory.dgs import read_dgs
 from .powsybl.cgmes import is_cgmes_folder, is_cgmes_zip, read_cgmes, read_cgmes_folder
 from .powsybl.importing import read_ucte, read_xiidm
 from .psse.raw import read_psse_raw
 from .psse.rawx import read_psse_rawx
-from .sag_table import read_sag_table
+from .recognition import foreign
+from .recognition.formats import Format, format_by_content, format_by_suffix
+from .recognition.tabular import is_matrix_text, is_script, read_saved, read_script, read_table, read_workbook
 from .tables.choices import NONE, LineChoices, as_values
 from .tables.line_layout import LineColumns
+from .tables.sag_table import read_sag_table
 from .tables.workbook import is_workbook, split_sheet
-from .tabular import is_matrix_text, is_script, read_saved, read_script, read_table, read_workbook
 
 _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
     Format.RAW: read_psse_raw,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from ..certificates.checking import Certified
 from ..certificates.fingerprints import same_members, telling_member
 from ..optima.optima_set import OptimaSet
-from ..readers.placements import Line
+from ..readers.placements.lists import Line
 from .inquiry import Flaw, Inquiry
 from .members import all_optimal, are_covers, covers_listed, optimal_lines
 

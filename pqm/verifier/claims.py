@@ -9,7 +9,7 @@ from ..optima.optima_set import OptimaSet
 from ..optima.storage import parse_optima
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.common.text import read_bytes
-from ..readers.placements import Layout, Line, read_placements
+from ..readers.placements.lists import Layout, Line, read_placements
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..model.cover import Placement
 from ..optima.optima_set import OptimaSet
-from ..readers.placements import Line
+from ..readers.placements.lists import Line
 from .blocks import Pattern, independent_columns
 from .inquiry import Inquiry
 from .members import covers_listed, optimal_lines

@@ -7,7 +7,7 @@ from ..model.cover import CoverModel, Placement
 from ..optima.audit import invalid_member, overlapping_column
 from ..optima.diagram import lightest_member, weight_range
 from ..optima.optima_set import OptimaSet
-from ..readers.placements import Line
+from ..readers.placements.lists import Line
 from ..referee.injection import member_against_rule
 from .inquiry import Extent, Flaw, Inquiry
 

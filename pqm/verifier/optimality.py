@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from ..optima.diagram import weight_range
 from ..optima.optima_set import OptimaSet
-from ..readers.placements import Line
+from ..readers.placements.lists import Line
 from .inquiry import Inquiry
 from .members import all_optimal, are_covers, covers_listed, optimal_lines
 

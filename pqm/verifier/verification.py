@@ -18,7 +18,7 @@ from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.common.text import read_bytes
-from ..readers.placements import Layout, Line
+from ..readers.placements.lists import Layout, Line
 from ..referee.injection import member_against_rule
 from ..running.certifying import count_or_stop, fresh_certificate
 from ..running.solving import DEFAULT_BACKEND

@@ -4,7 +4,7 @@ from fixtures import FOLDER, VALLEY, circuits, edited, fixture, refusal, saved
 from scipy.io import savemat
 
 from pqm.readers.loading import load
-from pqm.readers.named import matpower_cases
+from pqm.readers.named.locating import matpower_cases
 
 AFTER_THE_CASE = fixture("valley.m").count("\n") + 1
 

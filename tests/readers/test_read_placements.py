@@ -7,7 +7,7 @@ import pytest
 
 from pqm.model.network import Network
 from pqm.readers.common.bus_lookup import BusLookup
-from pqm.readers.placements import read_placements
+from pqm.readers.placements.lists import read_placements
 from pqm.support.errors import InputError
 
 NUMBERED = BusLookup(Network("n", tuple("123456"), ()))

@@ -1,1 +1,1 @@
-"""What every reader shares: decoding, labels, size limits and assembling a network."""
+"""What every reader shares: decoding, labels, size limits, extras and assembling a network."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, fault
-from ..extras import import_extra
+from ..common.extras import import_extra
 from .definitions import BRANCHES, SHUNTS, SOURCES, TRANSFORMERS, Definitions
 from .script import Script, Vocabulary
 

@@ -8,9 +8,9 @@ from typing import Any
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, fault
+from ..common.extras import import_extra
 from ..common.labels import tidy
 from ..common.text import numbered_lines
-from ..extras import import_extra
 from ..libraries.xml_text import elements, without_declaration
 from .grid import add_grid
 

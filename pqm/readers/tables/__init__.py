@@ -1,1 +1,1 @@
-"""Tables of lines and of costs, as delimited text or workbooks."""
+"""Tables of lines, costs and sags, as delimited text or workbooks."""

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..model.electrical import Branch, Electrical, Generator, Impedances
-from ..model.network import Network
+from ...model.electrical import Branch, Electrical, Generator, Impedances
+from ...model.network import Network
 
 
 def with_built_in_data(network: Network, case: str) -> Network:

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePath
 from typing import NamedTuple
 
-from ..support.errors import InputError
+from ...support.errors import InputError
 
 _AS_RAW = "export the case as PSS/E RAW"
 _AS_TABLE = "export its lines as a table with columns From and To"

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from .common.assembly import fault
-from .common.bus_lookup import BusLookup
-from .common.labels import folded, whole_number
+from ..common.assembly import fault
+from ..common.bus_lookup import BusLookup
+from ..common.labels import folded, whole_number
 
 Row = tuple[int, list[str]]
 Text = tuple[int, str]

@@ -8,11 +8,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ..model.network import Network
-from ..support.errors import InputError
-from .common.assembly import Assembly, fault
-from .common.labels import tidy, whole_number
-from .common.text import numbered_lines
+from ...model.network import Network
+from ...support.errors import InputError
+from ..common.assembly import Assembly, fault
+from ..common.labels import tidy, whole_number
+from ..common.text import numbered_lines
 
 # The column, if any, that says how many circuits in parallel an object is.
 _BRANCHES = {

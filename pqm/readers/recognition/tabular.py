@@ -3,23 +3,23 @@
 import re
 from dataclasses import replace
 
-from ..model.network import Network
-from ..support.errors import InputError
+from ...model.network import Network
+from ...support.errors import InputError
+from ..matpower.m_file import read_matpower_m
+from ..matpower.mat_file import mat_variables, read_matpower_mat
+from ..matpower.mat_layout import check_mat_layout
+from ..matrices.entries import entry
+from ..matrices.from_table import holds_matrix, printed_table, table_matrix
+from ..matrices.matrix import matrix_network
+from ..matrices.script import Script
+from ..matrices.variables import choose_variable, holds_case, saved_matrices
+from ..tables.choices import LineChoices
+from ..tables.delimited import text_table
+from ..tables.line_table import read_line_tables
+from ..tables.sheets import line_sheets, looks_like_branches
+from ..tables.table import Table
+from ..tables.workbook import Workbook
 from .formats import Format
-from .matpower.m_file import read_matpower_m
-from .matpower.mat_file import mat_variables, read_matpower_mat
-from .matpower.mat_layout import check_mat_layout
-from .matrices.entries import entry
-from .matrices.from_table import holds_matrix, printed_table, table_matrix
-from .matrices.matrix import matrix_network
-from .matrices.script import Script
-from .matrices.variables import choose_variable, holds_case, saved_matrices
-from .tables.choices import LineChoices
-from .tables.delimited import text_table
-from .tables.line_table import read_line_tables
-from .tables.sheets import line_sheets, looks_like_branches
-from .tables.table import Table
-from .tables.workbook import Workbook
 
 _SAMPLE_CHARACTERS = 200_000
 _CASE = re.compile(

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..model.electrical import Branch, Electrical, Generator, Impedances
-from .common.assembly import fault
+from ...model.electrical import Branch, Electrical, Generator, Impedances
+from ..common.assembly import fault
 
 Cards = Sequence[tuple[int, str]]
 """Each with its line number."""

@@ -1,11 +1,11 @@
-"""Networks that have a name instead of a path."""
+"""Finding the file of a network that has a name."""
 
 import difflib
 import importlib.util
 import os
 from pathlib import Path
 
-from ..support.errors import InputError
+from ...support.errors import InputError
 
 BUILT_IN = ("ieee14", "ieee30", "ieee57", "ieee118", "ieee300")
 MATPOWER_PREFIX = "matpower:"

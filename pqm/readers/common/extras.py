@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from ..support.errors import InputError
+from ...support.errors import InputError
 
 
 def import_extra(module: str, extra: str, name: str, what: str) -> Any:

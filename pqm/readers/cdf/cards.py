@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from ..model.network import Network
-from ..support.errors import InputError
-from .cdf_electrical import cdf_electrical
-from .common.assembly import Assembly, fault
-from .common.labels import tidy
-from .common.text import numbered_lines
+from ...model.network import Network
+from ...support.errors import InputError
+from ..common.assembly import Assembly, fault
+from ..common.labels import tidy
+from ..common.text import numbered_lines
+from .electrical import cdf_electrical
 
 _BUS = re.compile(r"\s*([0-9]{1,9})\s")
 _BRANCH = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,9})(?:\s|$)")

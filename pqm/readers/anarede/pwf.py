@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..model.network import Network
-from ..support.errors import InputError
-from .common import limits
-from .common.assembly import Assembly, fault
-from .common.labels import tidy, whole_number
-from .common.text import numbered_lines
+from ...model.network import Network
+from ...support.errors import InputError
+from ..common import limits
+from ..common.assembly import Assembly, fault
+from ..common.labels import tidy, whole_number
+from ..common.text import numbered_lines
 
 _BLOCK_END = "99999"
 _CODE = re.compile(r"[A-Z]{4}(?: |$)|FIM\b")

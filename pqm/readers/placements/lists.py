@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.errors import InputError
-from ..support.files import unguard_cell
-from .common.bus_lookup import BusLookup
-from .common.text import decode, numbered_lines
-from .matpower.mat_file import is_mat_file, mat_variables
-from .matpower.mat_layout import check_mat_layout
-from .typed_placements import Row, Text, typed_rows, without_enumerators
+from ...support.errors import InputError
+from ...support.files import unguard_cell
+from ..common.bus_lookup import BusLookup
+from ..common.text import decode, numbered_lines
+from ..matpower.mat_file import is_mat_file, mat_variables
+from ..matpower.mat_layout import check_mat_layout
+from .typed import Row, Text, typed_rows, without_enumerators
 
 # A # needs a blank after it, or a row that starts with a spreadsheet's #N/A would vanish.
 _COMMENT = re.compile(r"\s*(%|#+(\s|$)|sep=.$)")

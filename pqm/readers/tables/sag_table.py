@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..model.sag_table import SagTable
-from ..support.errors import InputError, name_some
-from ..support.files import unguard_cell
-from .common.labels import whole_number
-from .common.text import decode
-from .tables.delimited import text_table
-from .tables.table import Table, TableRow, Unreadable, is_number
-from .tables.workbook import is_workbook, workbook_table
+from ...model.sag_table import SagTable
+from ...support.errors import InputError, name_some
+from ...support.files import unguard_cell
+from ..common.labels import whole_number
+from ..common.text import decode
+from .delimited import text_table
+from .table import Table, TableRow, Unreadable, is_number
+from .workbook import is_workbook, workbook_table
 
 PERCENT_ABOVE = 2.0
 """A table whose median is higher is in percent."""

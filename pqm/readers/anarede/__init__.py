@@ -1,0 +1,1 @@
+"""ANAREDE's .pwf files."""

@@ -1,0 +1,1 @@
+"""Lists of placements, which `verify` is asked to judge."""

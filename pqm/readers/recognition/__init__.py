@@ -1,0 +1,1 @@
+"""Telling what a file holds, and so which reader takes it."""
