@@ -20,9 +20,9 @@ from pqm.model.cover import CoverModel
 from pqm.model.generators import COSTS, FAMILIES, generate
 from pqm.support.errors import InputError
 
-from .result_pages import RESULTS, machine, table, write_page
-from .shrinking import shrink
-from .trials import Entrants, Outcome, Panel, load_trial, save_trial
+from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.shrinking import shrink
+from .helpers.trials import Entrants, Outcome, Panel, load_trial, save_trial
 
 IN_HOUSE = ("bnb", "bnb-classic")
 OUTSIDE = ("clingo", "cpsat-native", "d4")

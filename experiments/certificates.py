@@ -16,8 +16,8 @@ import pqm
 from pqm.certificates import checker
 from pqm.support.numerals import parse_count
 
-from .grids import TARGET_GRIDS, model_of
-from .result_pages import RESULTS, machine, table, write_page
+from .helpers.grids import TARGET_GRIDS, model_of
+from .helpers.result_pages import RESULTS, machine, table, write_page
 
 T = TypeVar("T")
 

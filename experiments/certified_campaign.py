@@ -22,8 +22,8 @@ from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings
 from pqm.model.generators import generate
 
-from .result_pages import RESULTS, machine, table, write_page
-from .small_budgets import small_budgets
+from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.small_budgets import small_budgets
 
 SECONDS_PER_MODEL = 5
 SIZES = {"grid": (300, 2000), "meshed grid": (50, 400), "sparse cover": (50, 90), "wide cover": (100, 1000)}

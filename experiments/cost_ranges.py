@@ -11,8 +11,8 @@ from pqm.contract.terms import Status
 from pqm.model.cover import CoverModel
 from pqm.model.generators import FAMILIES, generate
 
-from .result_pages import RESULTS, table, write_page
-from .trials import Panel
+from .helpers.result_pages import RESULTS, table, write_page
+from .helpers.trials import Panel
 
 BACKENDS = ("cpsat", "highs", "gurobi", "scip", "pulp-cbc", "pulp-glpk")
 FACTORS = (1, 10, 1000)

@@ -11,7 +11,7 @@ from pqm.readers.loading import load
 from pqm.running.solving import solve
 from pqm.support.errors import BackendUnavailable
 
-from .result_pages import RESULTS, machine, table, write_page
+from .helpers.result_pages import RESULTS, machine, table, write_page
 
 BACKENDS = ("highs", "cpsat", "pulp-cbc")
 

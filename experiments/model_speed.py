@@ -9,7 +9,7 @@ import numpy as np
 
 import pqm
 
-from .result_pages import RESULTS, machine, table, write_page
+from .helpers.result_pages import RESULTS, machine, table, write_page
 from .speed_targets import Row, ratio_row, timed
 
 REPEATS = 5

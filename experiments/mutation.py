@@ -24,7 +24,7 @@ from types import FunctionType
 import psutil
 import pytest
 
-from .mutants import Mutant, mutants
+from .helpers.mutants import Mutant, mutants
 
 SPARE_MEMORY = 2 * 2**30
 SLOWDOWN, SPARE_SECONDS = 5, 1.0

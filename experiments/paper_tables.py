@@ -13,7 +13,7 @@ from pqm.readers.loading import load
 from pqm.referee.ruling import judge
 from pqm.running.solving import solve
 
-from .result_pages import RESULTS, table, write_page
+from .helpers.result_pages import RESULTS, table, write_page
 
 BACKENDS = ("bnb", "bnb-classic", "cpsat-native")
 

@@ -7,8 +7,8 @@ from pqm.contract.settings import Settings
 from pqm.running.isolation import run_isolated
 from pqm.support.numerals import count_for_people
 
-from .grids import ALL_GRIDS, model_of
-from .result_pages import RESULTS, machine, table, write_page
+from .helpers.grids import ALL_GRIDS, model_of
+from .helpers.result_pages import RESULTS, machine, table, write_page
 
 MEMORY_MB = 2000
 OPTIONS = {

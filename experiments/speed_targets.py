@@ -13,9 +13,9 @@ import pqm
 from pqm.contract.settings import Settings
 from pqm.running.isolation import run_isolated
 
-from .grids import TARGET_GRIDS, model_of
-from .result_pages import RESULTS, machine, table, write_page
-from .small_covers import path, small_covers, star
+from .helpers.grids import TARGET_GRIDS, model_of
+from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.small_covers import path, small_covers, star
 from .yardstick import Timing, direct_highs
 
 REPEATS = 3

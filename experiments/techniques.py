@@ -7,9 +7,9 @@ from pqm_backends.bnb.core.techniques import Technique
 import pqm
 from pqm.model.generators import generate
 
-from .grids import model_of
-from .result_pages import RESULTS, machine, table, write_page
-from .small_covers import triples27
+from .helpers.grids import model_of
+from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.small_covers import triples27
 
 LIMIT = 5.0
 REPEATS = 3

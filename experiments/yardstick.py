@@ -16,8 +16,8 @@ import numpy as np
 
 import pqm
 
-from .grids import TARGET_GRIDS, model_of
-from .result_pages import RESULTS, machine, table, write_page
+from .helpers.grids import TARGET_GRIDS, model_of
+from .helpers.result_pages import RESULTS, machine, table, write_page
 
 TARGET = 1.25
 

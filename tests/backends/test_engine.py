@@ -20,7 +20,7 @@ from pqm_backends.bnb.core.techniques import Technique
 from small_models import cover_models, ieee, optima_by_definition
 
 import pqm
-from experiments.small_budgets import small_budgets
+from experiments.helpers.small_budgets import small_budgets
 from pqm.model.generators import generate
 
 

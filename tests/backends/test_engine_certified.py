@@ -14,7 +14,7 @@ from small_models import ieee
 import pqm
 from experiments import certified_campaign
 from experiments.certified_campaign import TALLY_OF, certify
-from experiments.small_budgets import small_budgets
+from experiments.helpers.small_budgets import small_budgets
 from pqm.certificates.checker import SHAPES
 from pqm.model.generators import generate
 

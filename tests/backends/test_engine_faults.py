@@ -15,7 +15,7 @@ from pqm_backends.bnb.reducing import cost_tiers, probing, reductions, splitting
 from pqm_backends.bnb.search import engine
 
 import pqm
-from experiments.small_budgets import small_budgets
+from experiments.helpers.small_budgets import small_budgets
 
 Reduction = reductions.Reduction
 FAULTS = {

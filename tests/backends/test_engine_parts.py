@@ -36,7 +36,7 @@ from pqm_backends.bnb.search.division import Block, Stage, divide
 from pqm_backends.bnb.search.tasks import run
 
 import pqm
-from experiments.small_budgets import small_budgets
+from experiments.helpers.small_budgets import small_budgets
 from pqm.certificates import checker
 from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings

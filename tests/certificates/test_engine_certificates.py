@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from small_models import cover_models, ieee
 
 import pqm
-from experiments.small_budgets import small_budgets
+from experiments.helpers.small_budgets import small_budgets
 from pqm.certificates import checker
 from pqm.certificates.checker import Checker, Refused
 from pqm.model.generators import generate

@@ -4,8 +4,8 @@ import pytest
 
 from experiments import campaign, paper_tables
 from experiments.cut_strategies import compared
-from experiments.shrinking import shrink
-from experiments.trials import Panel, load_trial, save_trial
+from experiments.helpers.shrinking import shrink
+from experiments.helpers.trials import Panel, load_trial, save_trial
 from pqm.contract.terms import Status
 from pqm.model.generators import generate
 from pqm.running.solving import solve

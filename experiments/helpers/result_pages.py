@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pqm.support.files import write_text
 
-RESULTS = Path(__file__).resolve().parent.parent / "results"
+RESULTS = Path(__file__).resolve().parents[2] / "results"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
