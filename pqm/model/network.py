@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..support.errors import InputError
+from .coordinates import Coordinates
 from .electrical import Electrical
 
 
@@ -30,6 +31,8 @@ class Network:
     """What the reader passed over that could change the network. Each starts with the file's name."""
     electrical: Electrical | None = field(default=None, compare=False)
     """Loads, generators and impedances, if the format has them."""
+    coordinates: Coordinates | None = field(default=None, compare=False)
+    """Where to draw the buses, if the file says."""
 
     def __post_init__(self) -> None:
         size = len(self.buses)

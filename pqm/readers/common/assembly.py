@@ -1,8 +1,12 @@
 """How equipment maps to a `Network`, written once for every format."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
+from ...model.coordinates import Coordinates
 from ...model.electrical import Electrical
 from ...model.network import Network
 from ...support.errors import InputError
@@ -30,6 +34,8 @@ class Assembly:
         self._switched = Groups[int]()
         self._left_out: Counter[str] = Counter()
         self._warnings: list[str] = []
+        self._points: dict[str, tuple[float, float]] = {}
+        self._in_degrees = True
 
     def bus(self, label: str, place: Place, *, name: str = "", live: bool = True) -> None:
         if label in self._index or label in self._isolated:
@@ -73,6 +79,15 @@ class Assembly:
         else:
             self.leave_out("open three-winding transformers")
 
+    def locate(self, label: str, x: Any, y: Any, *, in_degrees: bool = False) -> None:
+        """Coordinates only serve pictures, so what is not a pair of numbers is no reason to refuse a file."""
+        with suppress(TypeError, ValueError, OverflowError):
+            point = float(x), float(y)
+            # Programs write two zeros where they have no position on the globe.
+            if all(map(math.isfinite, point)) and (any(point) or not in_degrees):
+                self._points[label] = point
+                self._in_degrees &= in_degrees
+
     def leave_out(self, what: str, number: int = 1) -> None:
         if number:
             self._left_out[what] += number
@@ -103,6 +118,7 @@ class Assembly:
             isolated=frozenset(self._isolated),
             warnings=tuple(dict.fromkeys(self._warnings)),
             electrical=electrical,
+            coordinates=Coordinates(self._points, self._in_degrees) if self._points else None,
         )
 
     def _find(self, label: str, place: Place) -> int | None:
