@@ -14,13 +14,13 @@ from ..contract.settings import Settings
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..model.network import Network
-from ..optima.optima_set import write_list
+from ..optima.optima_set import OptimaSet, write_list
 from ..running.solving import DEFAULT_BACKEND, ProofTaker, cut_short, run_refereed, with_certificate
 from ..support.errors import InputError
-from ..support.files import check_writable
+from ..support.files import check_outputs
 from ..support.interrupts import STOPS, stop_reason
 from ..support.limits import Limits
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import cost_text, count_for_people, percent
 from ..support.progress import progress_sent_to
 from .options import (
     JsonOption,
@@ -59,6 +59,10 @@ def solve(
         Path | None,
         typer.Option(metavar="FILE", help="Write the optima: a list as .csv, or the whole set as .json."),
     ] = None,
+    output_best: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the best placement met, proven or not, as .csv or .json."),
+    ] = None,
     certificate: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write a proof of the cost and the optima; see `pqm checker`."),
@@ -68,15 +72,13 @@ def solve(
     as_json: JsonOption = False,
 ) -> None:
     """Find the optimal placements with one backend."""
-    if output:
-        if output.suffix.lower() not in (".csv", ".json"):
-            raise InputError(f"{output}: --output writes .csv (a list) or .json (the whole set)")
-        check_writable(output)
-    if certificate:
-        check_writable(certificate)
-        others = network, output, model_options.given.get("costs")
-        if certificate.resolve() in [Path(other).resolve() for other in others if other]:
-            raise InputError(f"{certificate}: --certificate would replace another file of this command")
+    for flag, path in (("--output", output), ("--output-best", output_best)):
+        if path and path.suffix.lower() not in (".csv", ".json"):
+            raise InputError(f"{path}: {flag} writes .csv (a list) or .json (the whole set)")
+    check_outputs(
+        {"--output": output, "--output-best": output_best, "--certificate": certificate},
+        inputs=(network, model_options.given.get("costs")),
+    )
     source, model = model_options.read(network)
     proofs: list[Iterable[str]] = []
     result, left = solve_with_progress(model, backend, settings, proofs.append if certificate else None)
@@ -85,6 +87,11 @@ def solve(
     if output:
         try:
             result, remark = _write(result, output, settings.max_solutions, left)
+        except InputError as error:
+            refusal = error
+    if output_best:
+        try:
+            _write_best(model, result, output_best)
         except InputError as error:
             refusal = error
     if certificate:
@@ -160,7 +167,9 @@ def _print_result(source: Network | CoverModel, result: Result, show: int) -> No
         if result.bound is not None:
             say(f"No placement costs less than {cost_text(result.bound)}")
         if result.best is not None and result.best_cost is not None:
-            say(f"Best placement met, at cost {cost_text(result.best_cost)}: {bus_list(source, result.best)}")
+            gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
+            cost = cost_text(result.best_cost)
+            say(f"Best placement met, at cost {cost}{gap}: {bus_list(source, result.best)}")
     if result.count is not None:
         say(f"Optima: {count_for_people(result.count)}" + ("" if result.optima else " (a count only)"))
     elif result.optima and result.goal is not Goal.ONE:
@@ -173,6 +182,19 @@ def _print_result(source: Network | CoverModel, result: Result, show: int) -> No
         say_each(f"  {bus_list(source, labels)}" for labels in islice(result.optima, show))
         if 0 < show < result.optima.count:
             say(f"  (the first {show:,}; --show and --output give more)")
+
+
+def _write_best(model: CoverModel, result: Result, path: Path) -> None:
+    """One placement is quickly written, so no limit applies: a limit is when it is wanted."""
+    if result.best is None or result.status is Status.ERROR:
+        print_error(f"{path}: not written: {result.backend} gave no placement")
+        return
+    chosen = set(result.best)
+    placement = [column for column, label in enumerate(model.columns) if label in chosen]
+    best = OptimaSet.from_placements(model.columns, [placement])
+    (best.save if path.suffix.lower() == ".json" else best.write_csv)(path)
+    if result.cost is None:
+        print_error(f"{path} holds the best placement met, which is not proven optimal")
 
 
 def _write(result: Result, output: Path, most: int | None, limits: Limits) -> tuple[Result, str | None]:

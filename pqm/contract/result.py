@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 
 from ..model.aims import Aim
+from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..support.numerals import cost_text, count_text
 from .terms import Goal, Status
@@ -42,6 +44,16 @@ class Result:
     """The file to which a certificate was written, if one was."""
     aim: Aim | None = field(default=None, repr=False, compare=False)
     """The model's, so that a report or a plan cannot take the optima for those of another model."""
+    model: CoverModel | None = field(default=None, repr=False, compare=False)
+    """What was solved. A plan takes its costs from here."""
+
+    @property
+    def gap(self) -> Fraction | None:
+        """The share of `best_cost` that a cheaper cover might save, if there is a cover and a bound."""
+        floor = self.bound if self.cost is None else self.cost
+        if self.best_cost is None or floor is None:
+            return None
+        return 1 - Fraction(floor) / Fraction(self.best_cost) if self.best_cost else Fraction(0)
 
     def to_dict(self, show: int = 10) -> dict[str, object]:
         """The fields of `pqm solve --json`, with up to `show` optima."""

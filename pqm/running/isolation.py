@@ -99,7 +99,7 @@ def run_isolated(
         return Run(name, info=info, skip_reason=" ".join(str(outcome).removeprefix(f"{name}: ").split()))
     if isinstance(outcome, InputError):
         raise outcome
-    return Run(name, outcome, info, max(peak, own_peak) / _MEGABYTE)
+    return Run(name, replace(outcome, model=model), info, max(peak, own_peak) / _MEGABYTE)
 
 
 def _environment(scratch: str) -> dict[str, str]:

@@ -176,6 +176,7 @@ def summarise(
         work=dict(search.work),
         found_at=tuple(search.found_at),
         aim=model.aim,
+        model=model,
     )
 
 

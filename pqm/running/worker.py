@@ -47,9 +47,9 @@ def _search(
     journal.start()
     result = run_backend(model, name, settings, journal.record)
     journal.end()
-    # The structure goes back without its expansion, which can be far larger.
+    # The structure goes back without its expansion, which can be far larger. The caller has the model.
     optima = result.optima and OptimaSet(result.optima.columns, result.optima.diagram)
-    return replace(result, optima=optima, phases={**result.phases, "import": import_seconds})
+    return replace(result, optima=optima, model=None, phases={**result.phases, "import": import_seconds})
 
 
 def _peak_bytes() -> int:

@@ -3,7 +3,7 @@
 import os
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -44,6 +44,17 @@ def check_writable(path: StrPath) -> None:
         raise InputError(f"{target}: cannot write: it is a folder")
     if not target.parent.is_dir():
         raise InputError(f"{target}: cannot write: there is no folder {target.parent}")
+
+
+def check_outputs(outputs: Mapping[str, StrPath | None], inputs: Iterable[StrPath | None]) -> None:
+    """Each of a command's `outputs`, by its flag, must be writable and be no other file of the command."""
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for flag, path in outputs.items():
+        if path:
+            check_writable(path)
+            if os.path.realpath(path) in taken:
+                raise InputError(f"{path}: {flag} would replace another file of this command")
+            taken.add(os.path.realpath(path))
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,7 @@
 """Exact numbers as text. Counts go through Decimal because `str` refuses more than 4,300 digits."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 
 def count_text(count: int) -> str:
@@ -19,6 +20,20 @@ def count_for_people(count: int) -> str:
     if count < 10**15:
         return f"{count:,}"
     return format(Decimal(count), ".1e").replace("e+", "e")
+
+
+def percent(share: Fraction | float) -> str:
+    """Only none and all may read as 0% and 100%."""
+    if share in (0, 1):
+        return f"{float(share):.0%}"
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return "under 0.1%" if 0 < share < 0.001 else f"{float(share):.1%}"
+
+
+def cost_for_people(cost: Decimal) -> str:
+    """Every digit, with thousands separators."""
+    return format(Decimal(cost_text(cost)), ",f")
 
 
 def cost_text(cost: Decimal) -> str:
