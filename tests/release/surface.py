@@ -19,7 +19,7 @@ from unittest.mock import patch
 
 import pqm
 
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parent / "304b406" / "stored"
 COMMANDS = ("solve", "compare", "verify", "plan", "export", "bench", "report", "recommend", "backends")
 JSON_CALLS = (
     "solve ieee14",

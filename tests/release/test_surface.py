@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import surface
 
-RECORDS = sorted(Path(__file__).parent.glob("surface-*.txt"))
+RECORDS = sorted(Path(__file__).parent.glob("*/surface.txt"))
 
 
 @pytest.mark.parametrize(
