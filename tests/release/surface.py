@@ -1,6 +1,6 @@
 """What a program can rely on, as a set of facts. It reaches pqm only as users do.
 
-`python surface.py > surface-VERSION.txt` records a release. A record is never edited.
+`python surface.py > COMMIT/surface.txt` records a release. A record is never edited.
 """
 
 import dataclasses
@@ -19,8 +19,8 @@ from unittest.mock import patch
 
 import pqm
 
-STORED = Path(__file__).parent / "304b406" / "stored"
-COMMANDS = ("solve", "compare", "verify", "plan", "export", "bench", "report", "recommend", "backends")
+RECORDS = Path(__file__).parent
+COMMANDS = "solve compare verify checker plan export bench report recommend backends"
 JSON_CALLS = (
     "solve ieee14",
     "compare ieee14 --backends bnb,brute",
@@ -31,6 +31,12 @@ JSON_CALLS = (
     "report finished",
     "recommend finished",
     "backends",
+    "solve lines.csv --costs costs.csv --certificate made.cert",
+    "verify lines.csv --costs costs.csv --certificate made.cert",
+    "verify lines.csv faulty.csv --claim optimal",
+    "solve ieee14 --zero-injection auto",
+    "plan ieee14 --observe 1,8",
+    "plan ieee14 --sag-threshold 0.5 --line-faults 1",
 )
 # Their keys are data, such as buses or a backend's own tallies.
 MAPPINGS = {
@@ -56,6 +62,13 @@ def run(arguments):
         except SystemExit as leaving:
             status = leaving.code or 0
     return status, output.buffer.getvalue().decode()
+
+
+def report(arguments):
+    """The JSON of a command that must succeed."""
+    status, output = run(f"{arguments} --json")
+    assert status == 0
+    return json.loads(output)
 
 
 def python_facts():
@@ -99,7 +112,7 @@ def _parameters(name, function):
 
 
 def flag_facts():
-    for command in ("", *COMMANDS):
+    for command in ("", *COMMANDS.split()):
         options = run(f"{command} --help")[1].partition("Options:")[2].partition("Commands:")[0]
         for entry in re.split(r"^  (?=--)", options, flags=re.MULTILINE)[1:]:
             flag = f"flag {command or 'pqm'} {entry.split()[0]}"
@@ -111,7 +124,8 @@ def flag_facts():
 
 
 def json_facts():
-    with tempfile.TemporaryDirectory() as scratch, chdir(shutil.copytree(STORED, Path(scratch, "stored"))):
+    stored = RECORDS / "304b406" / "stored"
+    with tempfile.TemporaryDirectory() as scratch, chdir(shutil.copytree(stored, Path(scratch, "stored"))):
         for call in JSON_CALLS:
             status, output = run(f"{call} --json")
             yield f"exit {call}: {status}"

@@ -1,7 +1,7 @@
-"""What release 0.1.0 (commit 304b406) stored still opens whole.
+"""What commit 304b406 stored still opens whole.
 
-It wrote the saved set, the list and both folders in `stored/`; `half-finished` was killed after three runs.
-Never write them again with a later pqm.
+It wrote the saved set, the list and both folders in `304b406/stored/`;
+`half-finished` was killed after three runs. Never write them again with a later pqm.
 """
 
 import json
@@ -9,20 +9,14 @@ import shutil
 from pathlib import Path
 
 import pytest
-from surface import STORED, run
+from surface import RECORDS, report
 
 import pqm
 
 
 @pytest.fixture(autouse=True)
 def in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
-
-
-def report(arguments):
-    status, output = run(f"{arguments} --json")
-    assert status == 0
-    return json.loads(output)
+    monkeypatch.chdir(shutil.copytree(RECORDS / "304b406" / "stored", tmp_path / "stored"))
 
 
 def test_a_saved_set():
