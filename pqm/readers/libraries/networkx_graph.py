@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from ...model.network import Network
@@ -26,6 +27,7 @@ def read_networkx(graph: Any, name: str = "") -> Network:
         place, given = f"node {node!r:.40}", attributes.get("name")
         bus_name = tidy(given) if isinstance(given, str) else ""
         assembly.bus(labels[node], place, name=bus_name, live=_in_service(attributes, name, place))
+        _locate(assembly, labels[node], attributes)
     edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
     for one, other, *key, attributes in edges:
         place = f"edge {labels[one]:.40} to {labels[other]:.40}"
@@ -44,6 +46,17 @@ def read_networkx(graph: Any, name: str = "") -> Network:
             "mark those that are open with in_service, and remove the attribute"
         )
     return assembly.network()
+
+
+def _locate(assembly: Assembly, label: str, attributes: Mapping[Any, Any]) -> None:
+    given = {str(title).lower(): value for title, value in attributes.items()}
+    for x, y in (("longitude", "latitude"), ("lon", "lat"), ("x", "y")):
+        if x in given and y in given:
+            assembly.locate(label, given[x], given[y], in_degrees=x != "x")
+            return
+    with suppress(KeyError, TypeError, ValueError):
+        x, y = given["pos"].split(",") if isinstance(given["pos"], str) else given["pos"]
+        assembly.locate(label, x, y)
 
 
 def _passed_over(edges: Iterable[Mapping[object, object]]) -> list[str]:

@@ -1,7 +1,8 @@
 """pandapower networks. JSON is read as plain data, for pandapower's loader imports what a file names."""
 
 import json
-from typing import Any
+from contextlib import suppress
+from typing import Any, cast
 
 from ...model.network import Network
 from ...support.errors import InputError
@@ -12,7 +13,7 @@ from .pandapower_electrical import ELECTRICAL_TABLES, pandapower_electrical
 from .pandapower_tables import BRANCHES, Tables, json_errors_named, unwrap
 
 _LEFT_OUT = {"dcline": "DC links", "line_dc": "DC links", "tcsc": "series FACTS devices"}
-_TABLES = {"bus", "switch", "trafo3w", *BRANCHES, *_LEFT_OUT, *ELECTRICAL_TABLES}
+_TABLES = {"bus", "bus_geodata", "switch", "trafo3w", *BRANCHES, *_LEFT_OUT, *ELECTRICAL_TABLES}
 
 
 def read_pandapower_object(net: Any) -> Network:
@@ -39,6 +40,14 @@ def _network(tables: Tables, base: object) -> Network:
         given = bus.values.get("name")
         bus_name = tidy(str(given)) if isinstance(given, str | int) else ""
         assembly.bus(bus.label("index"), bus.place, name=bus_name, live=bus.flag("in_service"))
+        if geo := bus.values.get("geo"):
+            # pandapower 3 keeps a GeoJSON point with each bus, and pandapower 2 a table of its own.
+            with suppress(LookupError, TypeError, ValueError, RecursionError):
+                point = json.loads(geo) if isinstance(geo, str) else cast(Any, geo)
+                assembly.locate(bus.label("index"), *point["coordinates"][:2])
+    with suppress(InputError):
+        for place in tables.elements("bus_geodata"):
+            assembly.locate(place.label("index"), place.values.get("x"), place.values.get("y"))
 
     for switch in tables.elements("switch"):
         kind = switch.values.get("et")

@@ -41,7 +41,8 @@ def read_opendss(data: bytes, path: str, name: str) -> Network:
         definitions, executive = Definitions(engine, dss.DSSException), engine.Executive
         verbs = Vocabulary([executive.Command(at + 1) for at in range(executive.NumCommands)])
         options = Vocabulary([executive.Option(at + 1) for at in range(executive.NumOptions)])
-        for command in Script(name, verbs, options).commands(data, Path(path)):
+        script = Script(name, verbs, options)
+        for command in script.commands(data, Path(path)):
             definitions.carry_out(command)
         if not definitions.has_circuit:
             raise InputError(
@@ -52,6 +53,9 @@ def read_opendss(data: bytes, path: str, name: str) -> Network:
     for warning in list(dict.fromkeys(definitions.warnings))[:_MOST_WARNINGS]:
         assembly.warn(warning.removeprefix(f"{name}: "))
     _assemble(elements, list(definitions.spellings.values()), assembly)
+    for bus, x, y, in_degrees in script.points:
+        if spelled := definitions.spellings.get(bus.lower()):
+            assembly.locate(spelled, x, y, in_degrees=in_degrees)
     return assembly.network()
 
 

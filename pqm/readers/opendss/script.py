@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,8 +57,11 @@ class Script:
     def __init__(self, name: str, verbs: Vocabulary, options: Vocabulary) -> None:
         self._name, self._verbs, self._options = name, verbs, options
         self._folder = Path()
+        self._point_files: set[Path] = set()
         self._variables: dict[str, str] = {}
         self._size = self._files = 0
+        self.points: list[tuple[str, str, str, bool]] = []
+        """A bus, its x and its y, and whether those are degrees."""
 
     def commands(self, data: bytes, path: Path, above: tuple[Path, ...] = ()) -> Iterator[Command]:
         """All but those about files, folders and variables, which are carried out here."""
@@ -65,6 +70,12 @@ class Script:
         for command in self._parse(data, place, may_be_empty=bool(above)):
             if command.verb in ("redirect", "compile"):
                 yield from self._follow(command, (*above, path.resolve()))
+            elif command.verb in ("buscoords", "latlongcoords"):
+                self._read_points(command)
+            elif command.verb == "setbusxy":
+                given = {name or "bxy"[at]: value for at, (name, value) in enumerate(command.parameters[:3])}
+                bus = given.get("bus") or given.get("b", "")
+                self.points.append((bus, given.get("x", ""), given.get("y", ""), False))
             elif command.verb == "cd":
                 self._change_folder(command.value(0))
             elif command.verb == "var":
@@ -94,6 +105,18 @@ class Script:
         yield from self.commands(data, path, above)
         if command.verb == "redirect":
             self._folder = folder
+
+    def _read_points(self, command: Command) -> None:
+        """Scripts are often passed on without this file, which the network does not need."""
+        path, in_degrees = _locate(self._folder, command.value(0)), command.verb == "latlongcoords"
+        if path is None or not path.is_file() or path in self._point_files:
+            return
+        self._point_files.add(path)
+        with suppress(InputError):
+            for _, line in numbered_lines(decode(read_bytes(path), path.name)):
+                if len(cells := [value for _, value in islice(self._parameters(line), 3)]) == 3:
+                    bus, x, y = cells
+                    self.points.append((bus, y, x, True) if in_degrees else (bus, x, y, False))
 
     def _change_folder(self, wanted: str) -> None:
         """Scripts often name a folder of their author's machine, and then the files lie beside them."""

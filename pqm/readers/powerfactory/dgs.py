@@ -104,10 +104,17 @@ class _Grid:
             self._assembly.bus(
                 label, terminal.line, name=tidy(terminal.text("loc_name")), live=terminal.is_on()
             )
+            self._locate(label, terminal)
         ends = self._ends()
         for key, found in self._objects.items():
             self._read_equipment(found, ends.get(key, []))
         return self._assembly.network()
+
+    def _locate(self, label: str, terminal: _Object) -> None:
+        """A terminal's own position replaces that of its substation."""
+        for holder in filter(None, (self._objects.get(terminal.text("fold_id")), terminal)):
+            x, y = (holder.text(title).replace(",", ".") for title in ("GPSlon", "GPSlat"))
+            self._assembly.locate(label, x, y, in_degrees=True)
 
     def _label_terminals(self) -> dict[str, str]:
         """A name is unique only in its folder, so it gains the folder's name, and then its ID, if it must."""

@@ -104,8 +104,9 @@ class _Tables:
         nodes = _grouped(self._rows("subnode", "inode ibus"), "isub")
         switches = _grouped(self._rows("subswd", "inode jnode"), "isub")
         terminals = _grouped(self._rows("subterm", "inode ibus"), "isub")
+        places = _grouped(self._rows("sub"), "isub")
         for substation in nodes | switches | terminals:
-            yield "sub", "1"
+            yield "sub", "1," + "".join(row.line("- lati long")[1] for row in places[substation][:1])
             yield from (row.line("inode - ibus stat") for row in nodes[substation])
             yield _END
             yield from (row.line("inode jnode - - - stat") for row in switches[substation])

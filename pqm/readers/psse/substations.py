@@ -1,7 +1,9 @@
 """The node-breaker detail at the end of a PSS/E RAW file, checked against its buses."""
 
 from collections.abc import Iterable, Set
+from contextlib import suppress
 
+from ...support.errors import InputError
 from ...support.groups import Groups
 from ..common.assembly import Assembly
 from .records import RawLines
@@ -17,8 +19,12 @@ def circuit_key(buses: Iterable[str], identifier: str) -> Circuit:
 
 def read_substations(lines: RawLines, assembly: Assembly, open_circuits: Set[Circuit]) -> None:
     while not (lines.is_at_data_end() or lines.is_at_section_end()):
-        lines.take("substation")
+        heading = lines.take("substation")
         nodes = {node.bus(0): node for node in lines.records("substation node")}
+        with suppress(InputError):
+            latitude, longitude = map(lines.split(heading).field, (2, 3))
+            for located in nodes.values():
+                assembly.locate(located.bus(2), longitude, latitude, in_degrees=True)
         live = {number for number, node in nodes.items() if node.code(3, "the status", range(2))}
         joined = Groups[str]()
         for switch in lines.records("substation switch"):

@@ -1,10 +1,13 @@
 """Whether a table, a workbook or a MATLAB file holds lines, a matrix or a case."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
+from ...model.coordinates import Coordinates
 from ...model.network import Network
 from ...support.errors import InputError
+from ..common.bus_lookup import BusLookup
 from ..matpower.m_file import read_matpower_m
 from ..matpower.mat_file import mat_variables, read_matpower_mat
 from ..matpower.mat_layout import check_mat_layout
@@ -14,6 +17,7 @@ from ..matrices.matrix import matrix_network
 from ..matrices.script import Script
 from ..matrices.variables import choose_variable, holds_case, saved_matrices
 from ..tables.choices import LineChoices
+from ..tables.coordinates import table_coordinates, titles_coordinates
 from ..tables.delimited import text_table
 from ..tables.line_table import read_line_tables
 from ..tables.sheets import line_sheets, looks_like_branches
@@ -22,6 +26,7 @@ from ..tables.workbook import Workbook
 from .formats import Format
 
 _SAMPLE_CHARACTERS = 200_000
+_TITLE_ROWS = 10
 _CASE = re.compile(
     r"^[^%#\n]{0,200}?(?:\bmpc\b|\w\.(?:bus|branch)[ \t]*=|\bfunction\b.{0,200}\bbranch\b)", re.MULTILINE
 )
@@ -81,7 +86,17 @@ def read_workbook(
         and top not in matrices
         and looks_like_branches(top, network, choices.columns)
     ]
-    return replace(network, warnings=(*network.warnings, *unread))
+    coordinates = _coordinates(book, [top for top in tops if top.sheet not in read], network)
+    return replace(network, warnings=(*network.warnings, *unread), coordinates=coordinates)
+
+
+def _coordinates(book: Workbook, tops: list[Table], network: Network) -> Coordinates | None:
+    """From a sheet of buses. A fault in it is told only when `plan --coordinates` names the sheet."""
+    for top in tops:
+        if any(titles_coordinates(row.cells) for row in top.rows[:_TITLE_ROWS]):
+            with suppress(InputError):
+                return table_coordinates(book.whole(top), BusLookup(network))
+    return None
 
 
 def _read_sheets(book: Workbook, tables: list[Table], stated: Format | None, choices: LineChoices) -> Network:
