@@ -8,7 +8,7 @@ from pathlib import Path
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
 extras = [requirements for name, requirements in project["optional-dependencies"].items() if name != "lint"]
 for requirement in chain(project["dependencies"], *extras):
-    if floor := re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement):
+    if floor := re.match(r"([\w-]+)(?:\[.*\])?>=([\w.]+)", requirement):
         print(f"{floor[1]}=={floor[2]}")
     elif not requirement.startswith("pqm["):
         raise SystemExit(f"pyproject.toml: {requirement} declares no lowest version")

@@ -13,8 +13,7 @@ EVERY_BACKEND = [*backend_names(), "pulp-glpk", "pyomo-glpk", "pyomo-cbc"]
 @cache
 def installed(name):
     try:
-        backend = find_backend(name)
-        load_backend(name, backend)
+        load_backend(name, find_backend(name))
     except BackendUnavailable as reason:
         pytest.skip(str(reason))
-    return backend
+    return find_backend(name)  # one that was loaded may hold a process

@@ -1,6 +1,6 @@
 """clingo's enumeration of optimal answer sets."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from inspect import signature
@@ -16,11 +16,14 @@ from pqm.model.cover import CoverModel, Placement
 from pqm.support.errors import InputError, LimitReached, SolverFailure
 
 from ..common.packages import package_info
+from .clingo_printing import PrintedProgram
+from .clingo_reader import Reader
 from .clingo_rows import ARGUMENTS, ClingoSolver, choose_columns
 from .listing import Listing
 
 # Its weights are 32-bit integers. It adds up those of an objective in 64 bits, and those of a row in 32.
 _MAX_WEIGHT = 2**31 - 1
+_OPTIMISING = [*ARGUMENTS, "--opt-mode=optN", "--opt-strategy=usc"]
 
 
 class Clingo:
@@ -77,81 +80,59 @@ class _ByDigits(NoGoodBackend):
 
 
 def _optimal_answer_sets(model: CoverModel, scale: CostScale, search: Search, fetch: bool) -> Status:
-    control, read = _ground(model, scale.costs, search)
+    import clingo
+
+    control = clingo.Control(_OPTIMISING)
+    with control.backend() as rules:
+        atoms, columns_of = choose_columns(rules, len(scale.costs))
+        _add_rules(rules, atoms, model, scale.costs, search)
     search.report_built()
     search.work["solver calls"] += 1
     counting = search.goal is Goal.COUNT or (search.goal is Goal.ALL and not fetch)
-    reader = _Reader(model, search, read)
+    reader = Reader(model, search, columns_of)
     last: list[Placement] = []
 
     callbacks: dict[str, Any] = {"on_unsat": lambda lower: search.report_bound(scale.restore(lower[0]))}
     if not counting:
-        callbacks["on_model"] = reader.read
+        callbacks["on_model"] = reader.hear
     elif "on_last" in signature(control.solve).parameters:  # clingo 5.7 lacks it
-        callbacks["on_last"] = lambda answer_set: last.append(read(answer_set))
+        callbacks["on_last"] = lambda answer_set: last.append(columns_of(answer_set.symbols(atoms=True)))
     try:
         outcome = run_watched(lambda: control.solve(**callbacks), control.interrupt, search.check)
     finally:
         for placement in last:
             search.report_cover(placement)
+        reader.catch_up()
     if reader.error:
         raise reader.error
     if search.goal is Goal.ONE and search.placements:
         return Status.COMPLETE
-    if outcome.interrupted or not outcome.exhausted:
+    if reader.outpaced:
+        program = PrintedProgram(len(scale.costs))
+        _add_rules(program, program.atoms, model, scale.costs, search)
+        count = program.list_optima(_OPTIMISING, search)
+    elif outcome.interrupted or not outcome.exhausted:
         raise LimitReached("clingo stopped early")
-    if outcome.unsatisfiable:
+    elif outcome.unsatisfiable:
         return Status.INFEASIBLE
-    summary = control.statistics["summary"]
-    count = int(summary["models"]["optimal"])
+    else:
+        count = int(control.statistics["summary"]["models"]["optimal"])
     if counting:
-        search.report_optimum(scale.restore(int(summary["costs"][0])))
+        search.report_optimum(scale.restore(int(control.statistics["summary"]["costs"][0])))
         search.count = count
     elif count != len(search.placements):
         raise SolverFailure(f"clingo counted {count:,} optima but gave {len(search.placements):,}")
     return Status.COMPLETE
 
 
-def _ground(model: CoverModel, costs: list[int], search: Search) -> tuple[Any, Callable[[Any], Placement]]:
-    import clingo
-
-    control = clingo.Control([*ARGUMENTS, "--opt-mode=optN", "--opt-strategy=usc"])
-    with control.backend() as rules:
-        atoms, read = choose_columns(rules, len(costs))
-        for row, demand in zip(model.rows, model.demands, strict=True):
-            search.check()
-            absent = [-atoms[column] for column in row]
-            if demand == 1 or demand > len(row):
-                rules.add_rule([], absent if demand == 1 else [])
-            elif demand:
-                rules.add_weight_rule([], len(row) - demand + 1, [(literal, 1) for literal in absent])
-        for column in model.fixed_in | model.fixed_out:
-            rules.add_rule([], [-atoms[column] if column in model.fixed_in else atoms[column]])
-        rules.add_minimize(0, list(zip(atoms, costs, strict=True)))
-    return control, read
-
-
-class _Reader:
-    """Hears each answer set. Until the optimum is proven they are mere covers, and optima come again."""
-
-    def __init__(self, model: CoverModel, search: Search, columns_of: Callable[[Any], Placement]) -> None:
-        self.error: Exception | None = None
-        self._model, self._search, self._columns_of = model, search, columns_of
-
-    def read(self, answer_set: Any) -> bool:
-        """Whether to go on. It never raises, for it is called from native code."""
-        model, search = self._model, self._search
-        try:
-            placement = self._columns_of(answer_set)
-            if not answer_set.optimality_proven:
-                # The referee checks the optima, but never sees these.
-                if fault := model.violation(placement):
-                    raise SolverFailure(f"clingo returned a placement that {fault}")
-                search.report_cover(placement)
-                return True
-            if search.optimum is None:
-                search.report_optimum(model.scaled_cost(placement))
-            search.report_found(placement)
-        except Exception as error:
-            self.error = error
-        return self.error is None and search.goal is not Goal.ONE
+def _add_rules(rules: Any, atoms: Sequence[int], model: CoverModel, costs: list[int], search: Search) -> None:
+    for row, demand in zip(model.rows, model.demands, strict=True):
+        search.check()
+        absent = [-atoms[column] for column in row]
+        if demand == 1 or demand > len(row):
+            rules.add_rule([], absent if demand == 1 else [])
+        elif demand:
+            rules.add_weight_rule([], len(row) - demand + 1, [(literal, 1) for literal in absent])
+    for column in model.fixed_in | model.fixed_out:
+        rules.add_rule([], [-atoms[column] if column in model.fixed_in else atoms[column]])
+    rules.add_minimize(0, list(zip(atoms, costs, strict=True)))

@@ -11,13 +11,13 @@ ARGUMENTS = ["--models=0", "--parallel-mode=1", "--warn=none"]
 
 
 def choose_columns(rules: Any, width: int) -> tuple[list[int], Callable[[Any], Placement]]:
-    """A free atom for each column, and a function that reads an answer set's columns."""
+    """A free atom for each column, and a function that reads the columns from an answer set's symbols."""
     import clingo
 
     columns = {clingo.Function("x", [clingo.Number(column)]): column for column in range(width)}
     atoms = [rules.add_atom(symbol) for symbol in columns]
     rules.add_rule(atoms, choice=True)
-    return atoms, lambda answer_set: tuple(sorted([columns[each] for each in answer_set.symbols(atoms=True)]))
+    return atoms, lambda symbols: tuple(sorted([columns[symbol] for symbol in symbols]))
 
 
 class ClingoSolver(RecordedProgram):
@@ -69,7 +69,7 @@ class ClingoSolver(RecordedProgram):
                 rules.add_minimize(0, list(zip(atoms, self.costs, strict=True)))
 
         def on_model(answer_set: Any) -> bool:
-            hear(read(answer_set))
+            hear(read(answer_set.symbols(atoms=True)))
             return every
 
         self._running, self._bound = control, None

@@ -1,56 +1,52 @@
 """The knowledge compiler d4: it compiles every cover into a circuit, and one pass keeps the cheapest."""
 
 import json
-import os
-import signal
-import sys
-import tempfile
 import time
-from contextlib import suppress
-from importlib import import_module
-from pathlib import Path
-
-import psutil
 
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
-from pqm.contract.terms import Goal, Status
+from pqm.contract.terms import READING, Goal, Status
 from pqm.model.cover import CoverModel
+from pqm.optima.diagram import Diagram
 from pqm.optima.optima_set import OptimaSet
-from pqm.running.process_tree import ProcessTree, guarded_process
-from pqm.support.errors import LimitReached, SolverFailure
 
 from ..common.packages import package_info
 from .d4_circuit import cheapest_members
 from .d4_clauses import Formula, covering_formula
+from .solver_process import SolverProcess
 
 # d4 cannot be interrupted, and prints from native code, so it gets a process of its own.
-# The rename shows that the circuit is whole.
+# That answers each line of input with a line, once the circuit is whole.
 _COMPILER = """
-import json, os, sys
-home, path = sys.argv[1:]
-sys.path.append(home)
+import json, os
+replies = os.dup(1)
+os.dup2(2, 1)
 import py_d4
-circuit = py_d4.Solver(*json.load(sys.stdin)).compile()
-with open(path + ".part", "w") as file:
-    file.write(circuit.getNNFString())
-os.rename(path + ".part", path)
-os._exit(0)
+os.write(replies, b"ready\\n")
+for request in sys.stdin:
+    path, formula = json.loads(request)
+    circuit = py_d4.Solver(*formula).compile()
+    with open(path, "w") as file:
+        file.write(circuit.getNNFString())
+    os.write(replies, b"written\\n")
+    del circuit
 """
-_POLL_SECONDS = 0.002
-_MEMORY_POLL_SECONDS = 0.05
+_MOST_IDLE_BYTES = 200 * 2**20
 
 
 class D4:
+    """Its process starts as it is loaded, serves every solve of a run, and ends with this object."""
+
     def __init__(self, name: str) -> None:
         self.name = name
+        self._compiler: SolverProcess | None = None
 
     def describe(self) -> BackendInfo:
         licence = "GPL-3.0; its wheel holds the closed-source PaToH"
         return package_info("d4solver", "d4", "The knowledge compiler d4's circuit", licence, extra=True)
 
     def load(self) -> None:
-        import_module("py_d4")
+        self._started_compiler()
 
     def solve(self, model: CoverModel, search: Search) -> Status:
         if model.unmeetable_rows():
@@ -58,11 +54,7 @@ class D4:
         formula = covering_formula(model, search.check)
         search.report_built()
         search.work["solver calls"] += 1
-        with (
-            tempfile.TemporaryDirectory(prefix="pqm-d4-") as scratch,
-            _compile(formula, Path(scratch), search).open("rb") as circuit,
-        ):
-            cost, diagram = cheapest_members(circuit, model.costs, search.check)
+        cost, diagram = self._cheapest(formula, model, search)
         search.report_optimum(cost)
         optima = OptimaSet(model.columns, diagram)
         if search.goal is Goal.ONE:
@@ -71,35 +63,24 @@ class D4:
             search.optima = optima
         return Status.COMPLETE
 
+    def _started_compiler(self) -> SolverProcess:
+        if self._compiler is None or not self._compiler.running:
+            self._compiler = SolverProcess("d4", "py_d4", _COMPILER)
+            self._compiler.output.readline()  # if it has died instead, the solve will say how
+        return self._compiler
 
-def _compile(formula: Formula, folder: Path, search: Search) -> Path:
-    circuit, log = folder / "circuit", folder / "log"
-    # Told where the package is, the interpreter can skip `site`, which is most of its start-up.
-    home = Path(import_module("py_d4").__path__[0]).parent
-    command = [sys.executable, "-I", "-S", "-c", _COMPILER, str(home), str(circuit)]
-    with guarded_process(command, json.dumps(formula).encode(), os.environ, log) as compiler:
-        _wait(compiler, search)
-    if compiler.root.returncode or not circuit.exists():
-        raise _failure(compiler.root.returncode, log)
-    return circuit
-
-
-def _wait(compiler: ProcessTree, search: Search) -> None:
-    megabytes, next_poll = search.memory_limit, 0.0
-    while compiler.root.poll() is None:
-        search.check()
-        if megabytes is not None and search.elapsed() >= next_poll:
-            next_poll = search.elapsed() + _MEMORY_POLL_SECONDS
-            if psutil.Process().memory_info().rss + compiler.resident_bytes() > megabytes * 2**20:
-                raise LimitReached("memory limit")
-        time.sleep(max(_POLL_SECONDS, min(search.elapsed() / 100, _MEMORY_POLL_SECONDS)))
-
-
-def _failure(exit_status: int, log: Path) -> Exception:
-    last_words = "".join(log.read_text(errors="replace").strip().splitlines()[-1:])[:200]
-    if last_words.startswith("MemoryError") or "bad_alloc" in last_words:
-        return MemoryError()
-    cause = f"exit status {exit_status}"
-    with suppress(ValueError):
-        cause = signal.Signals(-exit_status).name
-    return SolverFailure(f"d4 ended with {cause} and no circuit" + (f": {last_words}" if last_words else ""))
+    def _cheapest(self, formula: Formula, model: CoverModel, search: Search) -> tuple[int, Diagram]:
+        compiler = self._started_compiler()
+        path = compiler.folder / "circuit"
+        request = json.dumps([str(path), formula]).encode() + b"\n"
+        if compiler.exchange(request, compiler.output.readline, search) != b"written\n":
+            raise compiler.failure("no circuit")
+        if compiler.resident_bytes() > _MOST_IDLE_BYTES:
+            compiler.kill()
+        started = time.perf_counter()
+        try:
+            with path.open("rb") as circuit:
+                return cheapest_members(circuit, model.costs, search.check)
+        finally:
+            search.work[READING] += round(1e6 * (time.perf_counter() - started))
+            path.unlink()

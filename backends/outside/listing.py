@@ -1,8 +1,10 @@
 """Gathering optima from a solver that enumerates by itself and calls back with each."""
 
+import time
 from collections.abc import Callable
 
 from pqm.contract.protocols import Answer, Verdict
+from pqm.contract.terms import READING
 from pqm.contract.watchdog import run_watched
 from pqm.milp.nogood import CoverProgram
 from pqm.milp.program import unproven
@@ -16,6 +18,10 @@ class Listing:
         self._search, self._stop = program.search, stop
         self._error: Exception | None = None
 
+    @property
+    def failed(self) -> bool:
+        return self._error is not None
+
     def offer(self, placement: Placement) -> None:
         """Report a solution, for the referee to check. It never raises, for native code calls it."""
         try:
@@ -27,6 +33,12 @@ class Listing:
         except Exception as error:
             self._error = error
             self._stop()
+
+    def offer_reading(self, read: Callable[[], Placement]) -> None:
+        """Like `offer`, and tally the time that it takes."""
+        started = time.perf_counter()
+        self.offer(read())
+        self._search.work[READING] += round(1e6 * (time.perf_counter() - started))
 
     def run(self, enumerate_all: Callable[[float | None], Answer], first: Placement) -> None:
         """Return only if the solver exhausts its search in the seconds left, and meets `first`."""

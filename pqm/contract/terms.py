@@ -2,6 +2,9 @@
 
 from enum import StrEnum
 
+READING = "microseconds reading answers"
+"""A tally of `Search.work`: the part of a run's time that its adapter took to read the solver's answers."""
+
 
 class Goal(StrEnum):
     ALL = "all"

@@ -55,9 +55,12 @@ class ProcessTree:
 
 @contextmanager
 def guarded_process(
-    command: Sequence[str], request: bytes, environment: Mapping[str, str], log: Path
+    command: Sequence[str], request: bytes | None, environment: Mapping[str, str], log: Path
 ) -> Iterator[ProcessTree]:
-    """Run `command` with `request` as its input. If we are killed, it and the folder of `log` go too."""
+    """Run `command` with `request` as its input. If we are killed, it and the folder of `log` go too.
+
+    With no `request`, its input and output are pipes for the caller to use, and only its errors are logged.
+    """
     guard_command = [sys.executable, "-I", "-S", "-c", _GUARD, str(log.parent)]
     # Sessions of their own keep the terminal's Ctrl-C for us alone.
     with (
@@ -68,7 +71,7 @@ def guarded_process(
         subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
-            stdout=noise,
+            stdout=subprocess.PIPE if request is None else noise,
             stderr=noise,
             env=environment,
             start_new_session=True,
@@ -79,9 +82,12 @@ def guarded_process(
         try:
             guard.stdin.write(str(child.pid).encode())
             guard.stdin.flush()
-            with suppress(BrokenPipeError), child.stdin:  # the exit status will tell why it died
-                child.stdin.write(request)
+            if request is not None:
+                with suppress(BrokenPipeError), child.stdin:  # the exit status will tell why it died
+                    child.stdin.write(request)
             yield tree
         finally:
             tree.kill()
             guard.kill()
+            with suppress(BrokenPipeError):  # it may hold the rest of a request that was never read
+                child.stdin.close()

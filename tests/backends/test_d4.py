@@ -10,6 +10,8 @@ from pqm_backends.outside.d4_circuit import cheapest_members
 from pqm_backends.outside.d4_clauses import covering_formula
 from small_models import ieee, optima_by_definition
 
+from pqm.contract.search import Search
+from pqm.contract.settings import Settings
 from pqm.contract.terms import Status
 from pqm.model.cover import CoverModel
 from pqm.model.generators import COSTS, generate
@@ -97,7 +99,20 @@ def test_a_compiler_that_dies_proves_nothing(program, status, message, monkeypat
 
 
 def test_the_memory_limit_counts_the_compiler(monkeypatch):
-    monkeypatch.setattr(d4, "_COMPILER", "import time; held = b'x' * 2**27; time.sleep(60)")
+    monkeypatch.setattr(d4, "_COMPILER", "print(flush=True); held = b'x' * 2**27; input(); input()")
     limit = psutil.Process().memory_info().rss / 2**20 + 64
     result = solve(ieee(14), "d4", memory_limit=limit, time_limit=30)
     assert (result.status, result.message) == (Status.LIMIT, "memory limit")
+
+
+def test_one_process_serves_a_run_and_ends_with_it():
+    before = set(psutil.Process().children())
+    backend = d4.D4("d4")
+    backend.load()
+    started = set(psutil.Process().children()) - before
+    for model, count in [(ieee(14), 5), (ieee(30), 858)]:
+        search = Search(model, Settings())
+        assert (backend.solve(model, search), search.optima.count) == (Status.COMPLETE, count)
+    assert started and set(psutil.Process().children()) - before == started
+    del backend
+    assert set(psutil.Process().children()) <= before
