@@ -8,8 +8,8 @@ from ..certificates.checking import Certified, FailedStep
 from ..certificates.fingerprints import same_members, telling_member
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
-from ..formulation.injection_model import RowsUnlisted
 from ..model.cover import CoverModel
+from ..model.generated_rows import RowsUnlisted
 from ..referee.faults import Fault
 from ..running.certifying import fresh_certificate
 from ..running.solving import DEFAULT_BACKEND

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 from typing import Any
 
 from ..formulation.building import build_model
-from ..formulation.injection_model import InjectionModel
 from ..model.cover import CoverModel
 from ..model.generators import FAMILIES, generate
 from ..readers.loading import load
@@ -86,12 +85,4 @@ def shuffled(model: CoverModel, seed: int) -> CoverModel:
     """The same problem with its columns and rows in another order. Labels stay with their columns."""
     draw = Random(f"shuffle {seed}").random  # the one method that Python keeps from release to release
     model = model.with_columns(sorted(range(len(model.columns)), key=lambda _: draw()))
-    if isinstance(model, InjectionModel):
-        return model  # its rows follow the order of its columns
-    rows = sorted(range(len(model.rows)), key=lambda _: draw())
-    return replace(
-        model,
-        rows=tuple(model.rows[old] for old in rows),
-        demands=tuple(model.demands[old] for old in rows),
-        row_labels=tuple(model.row_labels[old] for old in rows),
-    )
+    return model.shuffled_rows(lambda _: draw())

@@ -15,7 +15,7 @@ from ..readers.common.bus_lookup import BusLookup
 from ..readers.tables.costs import read_costs
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
-from ..support.options import Option, Takes
+from ..support.options import Option, Takes, check_company, declared_options, options_in_use
 from .equipment import zero_injection_buses
 from .injection_model import InjectionModel
 from .sag_rows import DEFAULT_SOURCE_REACTANCE, deciding_rows, find_sags
@@ -44,6 +44,7 @@ def build_model(
             Takes.FLAG,
             "Every bus stays observed when any one circuit is out. With --redundancy K each is asked "
             "for on its own: it does not mean K monitors after an outage.",
+            for_networks=True,
         ),
     ] = False,
     require: Annotated[Buses, Option(Takes.BUSES, "Buses that must have a monitor, at its cost.")] = (),
@@ -51,24 +52,55 @@ def build_model(
     existing: Annotated[Buses, Option(Takes.BUSES, "Buses that have a monitor already, free.")] = (),
     bus_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the bus.")] = None,
     cost_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the cost.")] = None,
-    observe: Annotated[Buses | None, Option(Takes.BUSES, "Only these buses must be observed.")] = None,
+    observe: Annotated[
+        Buses | None, Option(Takes.BUSES, "Only these buses must be observed.", for_networks=True)
+    ] = None,
     zero_injection: Annotated[
         Buses | None,
-        Option(Takes.BUSES, "Use Kirchhoff's law at buses with no load and no generator.", words=(AUTO,)),
+        Option(
+            Takes.BUSES,
+            "Use Kirchhoff's law at buses with no load and no generator.",
+            words=(AUTO,),
+            clashes=("sag_threshold", "line_outage", "observe"),
+            for_networks=True,
+        ),
     ] = None,
     zero_injection_rule: Annotated[
-        str | None, Option(InjectionRule, "Solve their equations one by one (the default), or together.")
+        str | None,
+        Option(
+            InjectionRule,
+            "Solve their equations one by one (the default), or together.",
+            needs="zero_injection",
+            for_networks=True,
+        ),
     ] = None,
     sag_threshold: Annotated[
-        float | None, Option(Takes.AMOUNT, "See every fault as a sag to P per unit or below.", "P")
+        float | None,
+        Option(
+            Takes.AMOUNT,
+            "See every fault as a sag to P per unit or below.",
+            "P",
+            clashes=("line_outage", "observe"),
+            for_networks=True,
+        ),
     ] = None,
     line_faults: Annotated[
-        int | None, Option(Takes.WHOLE, "Sags: K faults along each line, besides one at each bus.", "K")
+        int | None,
+        Option(
+            Takes.WHOLE,
+            "Sags: K faults along each line, besides one at each bus.",
+            "K",
+            needs="sag_threshold",
+            for_networks=True,
+        ),
     ] = None,
     source_reactance: Annotated[
         float | None,
         Option(
-            Takes.AMOUNT, f"Sags: each generator's, on its own base. Default: {DEFAULT_SOURCE_REACTANCE}."
+            Takes.AMOUNT,
+            f"Sags: each generator's, on its own base. Default: {DEFAULT_SOURCE_REACTANCE}.",
+            needs="sag_threshold",
+            for_networks=True,
         ),
     ] = None,
 ) -> CoverModel:
@@ -78,18 +110,10 @@ def build_model(
     The columns of a cost table are given by title, or by number from 1.
     `zero_injection` is "auto" or a list of buses. Requirements that nothing can meet raise `InputError`.
     """
+    in_use = options_in_use(MODEL_OPTIONS, locals())
     if redundancy < 1:
         raise InputError(f"--redundancy must be at least 1, not {redundancy}")
-    given = {
-        "--line-outage": line_outage,
-        "--observe": observe is not None,
-        "--zero-injection": zero_injection is not None,
-        "--zero-injection-rule": zero_injection_rule is not None,
-        "--sag-threshold": sag_threshold is not None,
-        "--line-faults": bool(line_faults),
-        "--source-reactance": source_reactance is not None,
-    }
-    _check_combination(network, [option for option, is_given in given.items() if is_given])
+    _check_combination(network, in_use)
     lookup = BusLookup(network)
     required = _find_buses(lookup, require, f"{network.name}: --require")
     forbidden = _find_buses(lookup, forbid, f"{network.name}: --forbid")
@@ -146,31 +170,23 @@ def build_model(
     return replace(model, aim=aim) if aim else model
 
 
-_NEEDS = {
-    "--zero-injection-rule": "--zero-injection",
-    "--line-faults": "--sag-threshold",
-    "--source-reactance": "--sag-threshold",
-}
-_CLASHES = {
-    "--zero-injection": ("--sag-threshold", "--line-outage", "--observe"),
-    "--sag-threshold": ("--line-outage", "--observe"),
-}
+MODEL_OPTIONS = declared_options(build_model)
 
 
-def _check_combination(network: Network | CoverModel, given: Sequence[str]) -> None:
-    if isinstance(network, InjectionModel):
+def _check_combination(network: Network | CoverModel, in_use: list[str]) -> None:
+    if isinstance(network, CoverModel) and network.by_rule:
         raise InputError(
             f"{network.name}: a model with zero injection cannot be built on; start from its network"
         )
-    for option in given:
-        if isinstance(network, CoverModel):
-            raise InputError(f"{network.name}: {option} needs a network; this is a plain covering problem")
-        if option in _NEEDS and _NEEDS[option] not in given:
-            raise InputError(f"{option} needs {_NEEDS[option]}")
-        if clash := [other for other in _CLASHES.get(option, ()) if other in given]:
-            raise InputError(f"{option} with {clash[0]} is not defined")
-    if isinstance(network, SagTable) and "--sag-threshold" not in given:
-        instead = f", and not {given[0]}" if given else ""
+    for_networks = [MODEL_OPTIONS[name].flag for name in in_use if MODEL_OPTIONS[name].for_networks]
+    if isinstance(network, CoverModel) and for_networks:
+        raise InputError(
+            f"{network.name}: {for_networks[0]} needs a network; this is a plain covering problem"
+        )
+    for name in in_use:
+        check_company(MODEL_OPTIONS, name, in_use)
+    if isinstance(network, SagTable) and "sag_threshold" not in in_use:
+        instead = f", and not {for_networks[0]}" if for_networks else ""
         raise InputError(f"{network.name}: a table of sags needs --sag-threshold{instead}")
 
 

@@ -2,26 +2,25 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from random import Random
 from typing import Any, Self
 
 from ..model.cover import CoverModel
+from ..model.generated_rows import LISTING_STEPS, Check, RowsUnlisted
 from ..model.injection import ZeroInjection
-from ..support.errors import InputError, name_some
+from ..optima.optima_set import OptimaSet
+from ..support.errors import name_some
 from ..support.progress import report_progress
+from .blind_spots import add_broken_rows
 from .blocking_sets import BlockingRows, BlockingSearch, Buses, OutOfSteps
+from .injection_rows import InjectionRows
 
-LISTING_STEPS = 1_000_000
-"""Steps, and not seconds, so that a network can be listed on every machine or on none."""
-QUICK_STEPS = 30_000
-"""Past this it is quicker to solve with generated rows."""
 _STEPS_PER_BUS = 10
-
-
-class RowsUnlisted(InputError):
-    """Something asked for all the rows of a model that has too many."""
+_SAMPLES = 20
 
 
 class InjectionModel(CoverModel):
@@ -31,6 +30,7 @@ class InjectionModel(CoverModel):
     `running.lazy_rows` works with fewer, in models of its own.
     """
 
+    by_rule = True
     aim: ZeroInjection
     _frame: CoverModel
     _listing: CoverModel | None = None
@@ -61,8 +61,7 @@ class InjectionModel(CoverModel):
             )
         return listing
 
-    def listing(self, steps: int, check: Callable[[], object] = lambda: None) -> CoverModel | None:
-        """A plain model with every row, if they are at hand or take so few `steps`. `check` may raise."""
+    def listing(self, steps: int, check: Check = lambda: None) -> CoverModel | None:
         if self._listing is None and steps > self._steps_in_vain:
             rows, width = BlockingRows(self.aim), len(self.columns)
             search = BlockingSearch(rows, set(range(width)), steps + _STEPS_PER_BUS * width, check)
@@ -77,6 +76,21 @@ class InjectionModel(CoverModel):
                     sorted(rows.minimal(), key=lambda pair: sorted(pair[1]))
                 )
         return self._listing
+
+    def generated_rows(self) -> InjectionRows:
+        return InjectionRows(self.aim, self.with_rows)
+
+    def rows_to_judge(self, members: OptimaSet) -> CoverModel:
+        """Found anew from the rule, and owing nothing to the rows that a backend was given."""
+        broken = BlockingRows(self.aim)
+        # The search below shares its way of growing sets with the rows' maker; the samples do not.
+        draw = Random(0).randrange
+        for index in {draw(members.count) for _ in range(_SAMPLES)}:
+            if broken.add_against(members.placement(index)):
+                break
+        else:
+            add_broken_rows(broken, members, math.inf)
+        return self.with_rows(broken.all())
 
     def with_rows(self, rows: Sequence[tuple[Buses, Buses]]) -> CoverModel:
         """A plain model of these rows, each with its blocking set."""
@@ -98,6 +112,10 @@ class InjectionModel(CoverModel):
             buses = name_some(self.labels(sorted(unobserved)), 5)
             return f"leaves bus {buses} unobserved by the {self.aim.rule} rule{loss}"
         return None
+
+    def left_short(self, placement: Iterable[int]) -> tuple[str, ...]:
+        failures = self.aim.failures(placement)
+        return self.labels(sorted({bus for _, unobserved in failures for bus in unobserved}))
 
     def unmeetable_rows(self) -> list[int]:
         """None: `build_model` has refused what no placement can meet."""
@@ -122,6 +140,10 @@ class InjectionModel(CoverModel):
         return type(self)(
             frame, ZeroInjection(frame.columns, frame.columns, near, buses, aim.rule, aim.redundancy)
         )
+
+    def shuffled_rows(self, key: Callable[[int], float]) -> Self:
+        """Its rows follow the order of its columns."""
+        return self
 
     def __repr__(self) -> str:
         return f"<CoverModel {self.name}: zero injection, {len(self.columns):,} columns>"

@@ -31,6 +31,10 @@ class Aim(ABC):
                 lost[sites[0]].append(thing)
         return lost
 
+    def left_short(self, chosen: Iterable[int], demand: int) -> Labels | None:
+        """The things that too few of the `chosen` see. None if the model's rows tell that."""
+        return None
+
     def facts(self) -> dict[str, object]:
         """Fields to add to a command's JSON."""
         return {}

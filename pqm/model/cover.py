@@ -5,15 +5,16 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 from ..support.errors import InputError, name_some
 from ..support.numerals import cost_text
 from .aims import Aim
+from .generated_rows import Check, GeneratedRows, Members
 
 Placement = tuple[int, ...]
 """The chosen columns, as indices in increasing order."""
@@ -75,6 +76,9 @@ class CoverModel:
     name: str = "model"
     aim: Aim | None = field(default=None, compare=False)
     """What the rows are for, unless that is to observe every bus or they are the whole story."""
+
+    by_rule: ClassVar[bool] = False
+    """Whether a rule says what is valid, so that the rows are only derived, and may be too many to list."""
 
     @classmethod
     def build(
@@ -156,6 +160,18 @@ class CoverModel:
         """The rows alone, which is all that a backend gets."""
         return self if self.aim is None else replace(self, aim=None)
 
+    def listing(self, steps: int, check: Check = lambda: None) -> CoverModel | None:
+        """A plain model with every row, if they are at hand or take so few `steps`."""
+        return self.plain()
+
+    def generated_rows(self) -> GeneratedRows[CoverModel]:
+        """What to solve with where there is no `listing`."""
+        raise TypeError(f"{self.name} has all its rows")
+
+    def rows_to_judge(self, members: Members) -> CoverModel:
+        """A plain model of which some member is no cover, if and only if some member is invalid here."""
+        return self
+
     def renamed(self, name: str) -> Self:
         return replace(self, name=name)
 
@@ -172,6 +188,20 @@ class CoverModel:
             fixed_out=frozenset(map(moved, self.fixed_out)),
             aim=None,
         )
+
+    def with_row_order(self, order: Iterable[int]) -> Self:
+        """With only these rows, in this order."""
+        order = list(order)
+        return replace(
+            self,
+            rows=tuple(self.rows[old] for old in order),
+            demands=tuple(self.demands[old] for old in order),
+            row_labels=tuple(self.row_labels[old] for old in order),
+        )
+
+    def shuffled_rows(self, key: Callable[[int], float]) -> Self:
+        """The same problem, with its rows sorted by `key`."""
+        return self.with_row_order(sorted(range(len(self.rows)), key=key))
 
     def labels(self, placement: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column] for column in placement)
@@ -199,6 +229,14 @@ class CoverModel:
                 shortfall = "uncovered" if demand == 1 else f"with {held} of the {demand} that it needs"
                 return f"leaves row {label} {shortfall}"
         return None
+
+    def left_short(self, placement: Iterable[int]) -> tuple[str, ...]:
+        """The buses, faults or rows that `placement` leaves with too few monitors."""
+        chosen = set(placement)
+        if self.aim and (short := self.aim.left_short(chosen, max(self.demands, default=0))) is not None:
+            return short
+        rows = zip(self.row_labels, self.rows, self.demands, strict=True)
+        return tuple(label for label, row, demand in rows if len(chosen.intersection(row)) < demand)
 
     def unmeetable_rows(self) -> list[int]:
         """Rows that fall short even with every allowed column: the only way to be infeasible."""

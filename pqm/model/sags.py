@@ -56,6 +56,11 @@ class Sags(Aim):
             reach += batch.sum(axis=0, dtype=np.int64)
         return [int(faults) for faults in reach]
 
+    def left_short(self, chosen: Iterable[int], demand: int) -> Labels:
+        """Only some faults have rows."""
+        faults = zip(self.watched, self.observers(chosen), self.visible, strict=True)
+        return tuple(fault for fault, monitors, visible in faults if visible and len(monitors) < demand)
+
     @property
     def visible(self) -> list[bool]:
         """For each fault, whether any site sees it."""

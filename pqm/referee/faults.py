@@ -1,27 +1,20 @@
 """What the model alone proves wrong with one result, judged in integers."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-import numpy as np
-
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
-from ..formulation.injection_model import InjectionModel
-from ..model.cover import CoverModel, Placement
-from ..optima.audit import invalid_member, overlapping_column
-from ..optima.bulk import placement_matrix
+from ..model.cover import CoverModel
+from ..optima.audit import overlapping_column
 from ..optima.diagram import factorise, lightest_member
 from ..optima.optima_set import OptimaSet
 from ..support.errors import name_some
 from ..support.numerals import cost_text, count_for_people
 from .factors import repeated_member
-from .injection import member_against_rule
-
-_CELLS_PER_BATCH = 20_000_000
-_FEW = 20  # placements that are quicker to check one by one
+from .members import invalid_placement
 
 
 @dataclass(frozen=True)
@@ -103,42 +96,16 @@ def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
         return "names a column that the model does not have", None
     if optima.is_list:
         listed = list(optima.placements())
-        invalid = (
-            member_against_rule(model, optima)
-            if isinstance(model, InjectionModel)
-            else _first_invalid(model, listed)
-        )
         twice = Counter(listed).most_common(1)[0][0] if len(set(listed)) < len(listed) else None
     elif not all(optima.diagram):
         return "gives a structure with an empty choice", None
     elif (column := overlapping_column(layers)) is not None:
         return f"gives a structure in which a placement takes {model.columns[column]} twice", None
     else:
-        invalid = (
-            member_against_rule(model, optima)
-            if isinstance(model, InjectionModel)
-            else invalid_member(layers, model)
-        )
         twice = repeated_member(*factorise(optima.diagram))[0]
-    if invalid is not None:
+    if (invalid := invalid_placement(model, optima)) is not None:
         return f"gives a placement that {model.violation(invalid)}", invalid
     return None if twice is None else ("gives an optimum twice", twice)
-
-
-def _first_invalid(model: CoverModel, placements: Sequence[Placement]) -> Placement | None:
-    if len(placements) <= _FEW:
-        return next((placement for placement in placements if model.violation(placement)), None)
-    size = max(1, _CELLS_PER_BATCH // max(1, len(model.columns)))
-    for start in range(0, len(placements), size):
-        batch = placements[start : start + size]
-        chosen = np.ascontiguousarray(placement_matrix(batch, len(model.columns)).T)
-        invalid = chosen.sum(axis=0) != [len(placement) for placement in batch]
-        invalid |= chosen[list(model.fixed_out)].any(axis=0) | ~chosen[list(model.fixed_in)].all(axis=0)
-        for row, demand in zip(model.rows, model.demands, strict=True):
-            invalid |= chosen[list(row)].sum(axis=0, dtype=np.int32) < demand
-        if invalid.any():
-            return batch[int(invalid.argmax())]
-    return None
 
 
 def _false_cost(model: CoverModel, optima: OptimaSet, claimed: Decimal | None) -> Finding | None:

@@ -18,8 +18,8 @@ from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings
 from ..contract.terms import Status
-from ..formulation.injection_model import QUICK_STEPS, InjectionModel
 from ..model.cover import CoverModel
+from ..model.generated_rows import QUICK_STEPS
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import INTERRUPTED, ctrl_c_kept
 from .journal import Gauges, read_entries, read_gauges
@@ -79,8 +79,7 @@ def run_isolated(
     model: CoverModel, name: str, settings: Settings, on_found: Callable[[int], None] | None = None
 ) -> Run:
     """A crash, a hang or Ctrl-C keeps what was found. `on_found` hears the tally a few times a second."""
-    if isinstance(model, InjectionModel):
-        model.listing(QUICK_STEPS)  # where it succeeds, that is part of building the model, and on no clock
+    model.listing(QUICK_STEPS)  # where it succeeds, that is part of building the model, and on no clock
     with tempfile.TemporaryDirectory(prefix="pqm-") as scratch:
         folder = Path(scratch)
         command = [sys.executable, "-P", "-m", "pqm.running.worker", scratch]

@@ -1,22 +1,18 @@
-"""Solving under the zero-injection rule with only the rows that turn out to matter, with any backend.
+"""Solving under a rule, such as zero injection, with only the rows that turn out to matter.
 
 Every row is a true one, so a model of some rows has all the valid placements, and perhaps others. If a valid
 placement costs no more than its optima, that is the true cost. If all its optima are valid, they are the true
 optima. What a backend says of such a model reaches the caller only through one of those two arguments.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 
 from ..contract.protocols import Backend
 from ..contract.search import Search
 from ..contract.settings import Settings
 from ..contract.terms import Goal, Status
-from ..formulation.blind_spots import add_broken_rows
-from ..formulation.blocking_sets import BlockingRows, BlockingSearch, OutOfSteps
-from ..formulation.injection_model import LISTING_STEPS, QUICK_STEPS, InjectionModel
-from ..formulation.repair import completed, moved_to_obey
 from ..model.cover import CoverModel, Placement
+from ..model.generated_rows import LISTING_STEPS, QUICK_STEPS
 from ..optima.optima_set import OptimaSet
 from ..support.errors import LimitReached, SolverFailure
 from ..support.interrupts import STOPS
@@ -24,16 +20,11 @@ from ..support.progress import report_progress
 
 COUNTING_SECONDS = 120.0
 """How long the count is tried once the cost is proven, if the run has no time limit."""
-COUNTING_STEPS = 2_000_000
-"""The most that one round may spend on showing that every optimum obeys the rule."""
-
-_FIRST_SETS = 4
-_FIRST_STEPS_PER_BUS = 30
 
 
 def solve_model(backend: Backend, model: CoverModel, search: Search, settings: Settings) -> Status:
     """Give `backend` all the model's rows, or else generate them."""
-    if isinstance(model, InjectionModel):
+    if model.by_rule:
         needs_all = search.wants_proof or backend.describe().counts_only
         # For one optimum, generating rows is always the quicker.
         steps = 0 if search.goal is Goal.ONE else LISTING_STEPS if needs_all else QUICK_STEPS
@@ -43,9 +34,9 @@ def solve_model(backend: Backend, model: CoverModel, search: Search, settings: S
 
 
 class _Rounds:
-    def __init__(self, backend: Backend, model: InjectionModel, search: Search, settings: Settings) -> None:
+    def __init__(self, backend: Backend, model: CoverModel, search: Search, settings: Settings) -> None:
         self._backend, self._model, self._search, self._settings = backend, model, search, settings
-        self._rows = BlockingRows(model.aim)
+        self._rows = model.generated_rows()
         self._inner: Search | None = None
         self._latest: Placement = ()
 
@@ -75,7 +66,7 @@ class _Rounds:
 
     def _solve(self, settings: Settings) -> OptimaSet:
         """Optima of the rows so far."""
-        search, relaxation = self._search, self._model.with_rows(self._rows.all())
+        search, relaxation = self._search, self._rows.relaxation()
         search.work["rounds of rows"] += 1
         search.work["rows generated"] = len(self._rows)
         report_progress(f"round {search.work['rounds of rows']:,}, with {len(self._rows):,} rows")
@@ -92,19 +83,13 @@ class _Rounds:
         return optima
 
     def _one_optimum(self) -> Placement:
-        width = len(self._model.columns)
-        first = BlockingSearch(
-            self._rows, set(range(width)), _FIRST_STEPS_PER_BUS * width, self._search.check
-        )
-        with suppress(OutOfSteps):
-            for size in (1, _FIRST_SETS):
-                first.deepen(size)
+        self._rows.add_obvious(self._search.check)
         self._search.report_built()
         while True:
             placement = self._solve(replace(self._settings, goal=Goal.ONE)).placement(0)
             self._search.report_bound(self._model.scaled_cost(placement))
             self._latest = placement
-            if (valid := moved_to_obey(self._model, self._rows, placement, self._search.check)) is not None:
+            if (valid := self._rows.mended(placement, self._search.check)) is not None:
                 return valid
 
     def _all_optima(self, cost: int) -> OptimaSet:
@@ -127,20 +112,15 @@ class _Rounds:
                 raise
             if self._model.scaled_cost(optima.placement(0)) != cost:
                 raise SolverFailure("it gave two different optimal costs")
-            try:
-                if not add_broken_rows(self._rows, optima, COUNTING_STEPS, check):
-                    return optima
-            except OutOfSteps:
-                raise LimitReached(
-                    "too many blocking sets to tell which placements of that cost are valid"
-                ) from None
+            if not self._rows.add_against_set(optima, check):
+                return optima
 
     def _report_unfinished(self) -> None:
         """The stopped round's bound holds. Its cover becomes a valid one with more monitors."""
         if self._inner and self._inner.bound is not None:
             self._search.report_bound(self._inner.bound)
         start = self._latest or (self._inner and self._inner.best) or ()
-        self._search.report_cover(completed(self._model, self._rows, start))
+        self._search.report_cover(self._rows.completed(start))
 
     def _report_found_so_far(self, optimum: Placement) -> None:
         listed = self._inner.placements if self._inner and self._inner.goal is Goal.ALL else []

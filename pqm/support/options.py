@@ -6,10 +6,12 @@ The command line makes `--redundancy K` from that, and suites the key `redundanc
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
 from typing import Any
+
+from .errors import InputError
 
 
 class Takes(Enum):
@@ -38,6 +40,12 @@ class Option:
     metavar: str | None = None
     words: tuple[str, ...] = ()
     """What may stand in place of a file or of buses, and is passed on as plain text."""
+    needs: str = ""
+    """The keyword of an option without which this one means nothing."""
+    clashes: tuple[str, ...] = ()
+    """The keywords of options with which this one is not defined."""
+    for_networks: bool = False
+    """Whether it needs buses and lines, which a plain covering problem lacks."""
     flag: str = ""
     """By default the keyword, with hyphens."""
     default: Any = None
@@ -57,3 +65,23 @@ def declared_options(owner: Callable[..., object]) -> dict[str, Option]:
                 option, flag=option.flag or f"--{name.replace('_', '-')}", default=default
             )
     return options
+
+
+def options_in_use(options: Mapping[str, Option], values: Mapping[str, Any]) -> list[str]:
+    """The keywords whose values ask for something."""
+
+    def is_idle(option: Option, value: Any) -> bool:
+        nothing = option.takes in (Takes.FLAG, Takes.WHOLE) and not value
+        return value is None or nothing or (option.default is not None and value == option.default)
+
+    return [name for name, option in options.items() if not is_idle(option, values[name])]
+
+
+def check_company(options: Mapping[str, Option], name: str, in_use: list[str]) -> None:
+    """Refuse an option that lacks one that it needs, or meets one with which it clashes."""
+    option = options[name]
+    if option.needs and option.needs not in in_use:
+        raise InputError(f"{option.flag} needs {options[option.needs].flag}")
+    for other in option.clashes:
+        if other in in_use:
+            raise InputError(f"{option.flag} with {options[other].flag} is not defined")

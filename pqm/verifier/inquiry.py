@@ -10,8 +10,6 @@ from ..contract.protocols import IncrementalBackend
 from ..contract.search import Search
 from ..milp.nogood import CoverProgram
 from ..model.cover import CoverModel, Placement
-from ..model.injection import ZeroInjection
-from ..model.sags import Sags
 from ..support.errors import SolverFailure, name_some
 from ..support.numerals import cost_text, count_text
 
@@ -139,9 +137,9 @@ class Inquiry:
     def add_invalid(self, placement: Placement, violation: str, line: int | None = None) -> None:
         """With no line, the placement is a member of a compact set."""
         model = self.model
-        dark = _left_short(model, set(placement))
+        dark = model.left_short(placement)
         # The rule's own words name the buses already.
-        if dark and self.extent is Extent.OPTIMAL and not isinstance(model.aim, ZeroInjection):
+        if dark and self.extent is Extent.OPTIMAL and not model.by_rule:
             state = "dark" if max(model.demands) == 1 else "short of monitors"
             shortfall = f"leaves {name_some(dark, _DARK_NAMED)} {state}"
             violation = shortfall if violation.startswith("leaves") else f"{violation}, and {shortfall}"
@@ -160,15 +158,3 @@ class Inquiry:
         if line is None:
             return Flaw(kind, f"a member {reason}", None, self.model.labels(placement), **facts)
         return Flaw(kind, reason, line, **facts)
-
-
-def _left_short(model: CoverModel, chosen: set[int]) -> tuple[str, ...]:
-    aim = model.aim
-    if isinstance(aim, ZeroInjection):
-        return model.labels(sorted({bus for _, unobserved in aim.failures(chosen) for bus in unobserved}))
-    if isinstance(aim, Sags):  # only some faults have rows
-        demand = max(model.demands, default=0)
-        faults = zip(aim.watched, aim.observers(chosen), aim.visible, strict=True)
-        return tuple(fault for fault, monitors, visible in faults if visible and len(monitors) < demand)
-    rows = zip(model.row_labels, model.rows, model.demands, strict=True)
-    return tuple(label for label, row, demand in rows if len(chosen.intersection(row)) < demand)

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..formulation.injection_model import InjectionModel
-from ..model.cover import CoverModel, Placement
-from ..optima.audit import invalid_member, overlapping_column
+from ..model.cover import Placement
+from ..optima.audit import overlapping_column
 from ..optima.diagram import lightest_member, weight_range
 from ..optima.optima_set import OptimaSet
 from ..readers.placements.lists import Line
-from ..referee.injection import member_against_rule
+from ..referee.members import invalid_placement
 from .inquiry import Extent, Flaw, Inquiry
 
 
@@ -49,17 +48,11 @@ def are_covers(inquiry: Inquiry, optima: OptimaSet) -> bool:
         witness = lightest_member(diagram, [-(each == column) for each in range(len(model.columns))])
         reason = f"a member takes {model.columns[column]} twice"
         inquiry.flaws.append(Flaw("invalid", reason, None, model.labels(witness)))
-    elif (member := _invalid_member(model, optima)) is not None:
+    elif (member := invalid_placement(model, optima)) is not None:
         inquiry.add_invalid(member, str(model.violation(member)))
     else:
         return True
     return False
-
-
-def _invalid_member(model: CoverModel, optima: OptimaSet) -> Placement | None:
-    if isinstance(model, InjectionModel):
-        return member_against_rule(model, optima)
-    return invalid_member(optima.diagram, model)
 
 
 def all_optimal(inquiry: Inquiry, optima: OptimaSet) -> bool:

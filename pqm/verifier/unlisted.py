@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..contract.settings import Settings
 from ..contract.terms import Goal
-from ..formulation.injection_model import LISTING_STEPS, QUICK_STEPS, InjectionModel
+from ..model.generated_rows import LISTING_STEPS, QUICK_STEPS
 from ..running.lazy_rows import solve_model
 from ..support.errors import SolverFailure
 from .inquiry import Extent, Inquiry
@@ -17,7 +17,7 @@ LEFT_OPEN = "whether other optima exist: with these zero-injection buses the row
 
 
 def lacks_rows(inquiry: Inquiry, *, needs_them: bool) -> bool:
-    if not isinstance(model := inquiry.model, InjectionModel):
+    if not (model := inquiry.model).by_rule:
         return False
     inquiry.enter("the rows are not yet listed")
     steps = LISTING_STEPS if needs_them or inquiry.extent is Extent.ALL else QUICK_STEPS

@@ -13,13 +13,12 @@ from ..contract.registry import find_backend, load_backend
 from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
-from ..formulation.injection_model import InjectionModel
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.common.text import read_bytes
 from ..readers.placements.lists import Layout, Line
-from ..referee.injection import member_against_rule
+from ..referee.members import invalid_placement
 from ..running.certifying import count_or_stop, fresh_certificate
 from ..running.solving import DEFAULT_BACKEND
 from ..support.errors import InputError, SolverFailure
@@ -208,7 +207,7 @@ def _check_by_certificate(
     certificate = None if path is None else Certificate(read_bytes(path), str(path), model, tick)
     if claim is None and certificate:
         inquiry.optimum, optima = prove()
-        if isinstance(model, InjectionModel) and member_against_rule(model, optima) is not None:
+        if model.by_rule and invalid_placement(model, optima) is not None:
             raise SolverFailure("a certified optimum breaks the rule, so a row is missing")
         inquiry.claimed, inquiry.exhaustive, inquiry.costs_judged = optima.count, True, True
         return

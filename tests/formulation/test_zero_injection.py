@@ -11,7 +11,7 @@ from rule_oracles import small_networks, subsets, survives
 
 import pqm
 from pqm.bench.networks import shuffled
-from pqm.formulation import blind_spots, injection_model
+from pqm.formulation import blind_spots, injection_model, injection_rows
 from pqm.formulation.blocking_sets import BlockingRows, OutOfSteps
 from pqm.model.export import export_model
 from pqm.referee.faults import own_fault
@@ -24,7 +24,7 @@ RULES = ("sequential", "matching")
 def unlisted(monkeypatch):
     """As on a large grid: the rows cannot be listed, and the first ones settle little."""
     monkeypatch.setattr(injection_model.InjectionModel, "listing", lambda *_: None)
-    monkeypatch.setattr(lazy_rows, "_FIRST_SETS", 1)
+    monkeypatch.setattr(injection_rows, "_FIRST_SETS", 1)
 
 
 def model_of(name, rule="sequential", **options):
@@ -70,7 +70,7 @@ def test_rule_rows_and_rounds_all_match_brute_force(problem):
     assert sorted(pqm.solve(model).optima.placements()) == optima
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(injection_model.InjectionModel, "listing", lambda *_: None)
-        patch.setattr(lazy_rows, "_FIRST_SETS", 1)
+        patch.setattr(injection_rows, "_FIRST_SETS", 1)
         patch.setattr(blind_spots, "_FEW", 0)
         assert sorted(pqm.solve(model).optima.placements()) == optima
         assert pqm.solve(model, goal="one").optima.placement(0) in optima
@@ -141,7 +141,7 @@ def test_a_count_that_is_not_settled_gives_the_cost_and_no_more(unlisted, monkey
     def give_up(*_):
         raise OutOfSteps
 
-    monkeypatch.setattr(lazy_rows, "add_broken_rows", give_up)
+    monkeypatch.setattr(injection_rows, "add_broken_rows", give_up)
     network = pqm.load("ieee118")
     result = pqm.solve(pqm.build_model(network, zero_injection="auto"))
     assert (result.status, result.cost, result.count, result.optima.count) == ("limit", 29, None, 1)
@@ -151,7 +151,7 @@ def test_a_count_that_is_not_settled_gives_the_cost_and_no_more(unlisted, monkey
 
 
 def test_the_referee_catches_rounds_that_stop_too_soon(unlisted, monkeypatch):
-    monkeypatch.setattr(lazy_rows, "add_broken_rows", lambda *_: False)
+    monkeypatch.setattr(injection_rows, "add_broken_rows", lambda *_: False)
     result = pqm.solve(model_of("ieee118"))
     assert (result.status, result.count) == ("error", None)
     assert "unobserved by the sequential rule" in result.message
@@ -189,7 +189,7 @@ def test_a_stopped_run_gives_a_valid_placement(unlisted, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(lazy_rows, "moved_to_obey", interrupt)
+    monkeypatch.setattr(injection_rows, "moved_to_obey", interrupt)
     model = model_of("ieee300")
     result = pqm.solve(model)
     assert (result.status, result.cost, result.count) == ("limit", None, None)
