@@ -55,7 +55,7 @@ def plan(
 ) -> None:
     """Choose among the optima: which buses matter, and which placements are most redundant."""
     if plot:
-        from ..planning.picture import check_picture_path
+        from ..planning.drawing.picture import check_picture_path
 
         check_picture_path(plot)
         check_writable(plot)

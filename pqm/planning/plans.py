@@ -30,7 +30,7 @@ class Plan(Analysis):
 
     def plot(self, path: StrPath) -> None:
         """Draw the network and the chosen placement, as .png or .svg."""
-        from .picture import draw  # Matplotlib is slow to import
+        from .drawing.picture import draw  # Matplotlib is slow to import
 
         draw(self, path)
 

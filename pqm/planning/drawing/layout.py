@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.network import Network
+from ...model.network import Network
 
 Points = NDArray[np.float64]
 

@@ -13,17 +13,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..model.aims import CriticalBuses
-from ..model.injection import ZeroInjection
-from ..model.network import Network
-from ..model.sag_table import SagTable
-from ..model.sags import Sags
-from ..support.errors import InputError
-from ..support.files import StrPath, atomic_path, printable
-from ..support.numerals import cost_text, count_for_people
-from .analysis import Analysis
+from ...model.aims import CriticalBuses
+from ...model.injection import ZeroInjection
+from ...model.network import Network
+from ...model.sag_table import SagTable
+from ...model.sags import Sags
+from ...support.errors import InputError
+from ...support.files import StrPath, atomic_path, printable
+from ...support.numerals import cost_text, count_for_people
+from ..analysis import Analysis
 from .layout import bus_positions
-from .tables import role
+from ..tables import role
 
 MAX_DRAWN_BUSES = 400
 

@@ -1,0 +1,1 @@
+"""A plan as a picture, or as a page with a map."""
