@@ -22,8 +22,8 @@ from ...support.errors import InputError
 from ...support.files import StrPath, atomic_path, printable
 from ...support.numerals import cost_text, count_for_people
 from ..analysis import Analysis
-from .layout import bus_positions
 from ..tables import role
+from .layout import bus_positions
 
 MAX_DRAWN_BUSES = 400
 
