@@ -35,7 +35,16 @@ class _Plain(_Heeding, RC2):  # type: ignore[misc]
 
 
 class _Stratified(_Heeding, RC2Stratified):  # type: ignore[misc]
-    pass
+    levl: int | None
+
+    def next_level(self) -> None:
+        """Take in the weights down to half the next one.
+
+        RC2's own rule is slower on prices, and runs for minutes without a SAT call if thousands differ.
+        """
+        assert self.levl is not None
+        waiting = self.blop[self.levl :]
+        self.levl = self.levl + sum([2 * weight > waiting[0] for weight in waiting]) - 1 if waiting else None
 
 
 class CoreSearch:
