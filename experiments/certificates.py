@@ -13,7 +13,8 @@ from statistics import geometric_mean, median
 from typing import TypeVar
 
 import pqm
-from pqm.certificates import checker
+from pqm.certificates.checker.certificate import Checker
+from pqm.certificates.printing import checker_source
 from pqm.support.numerals import parse_count
 
 from .helpers.grids import TARGET_GRIDS, model_of
@@ -32,7 +33,7 @@ print(next(line.split()[1] for line in open("/proc/self/status") if line.startsw
 
 def check(path: Path) -> None:
     gc.disable()  # as the checker's own program does
-    reader = checker.Checker(path.read_bytes())
+    reader = Checker(path.read_bytes())
     reader.read_model()
     reader.prove()
     gc.enable()
@@ -53,7 +54,9 @@ def measure(name: str, path: Path, repeats: int) -> list[float]:
         plain, result = timed(pqm.solve, model, goal="count")
         written, _ = timed(pqm.solve, model, goal="count", certificate=path)
         rounds.append((plain, written, result.seconds, timed(check, path)[0]))
-    command = [sys.executable, "-I", "-S", "-c", _ALONE, checker.__file__, path]
+    program = path.with_name("check.py")
+    program.write_text(checker_source(), encoding="ascii")
+    command = [sys.executable, "-I", "-S", "-c", _ALONE, program, path]
     answer, peak = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
     if parse_count(json.loads(answer)["count"]) != count:
         raise SystemExit(f"{name}: the checker and bnb differ")

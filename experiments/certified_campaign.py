@@ -15,7 +15,7 @@ from pqm_backends.bnb import Bnb
 from pqm_backends.bnb.core.techniques import Technique
 
 from pqm import CoverModel, Goal, LimitReached, Network, Search, build_model
-from pqm.certificates.checker import SHAPES
+from pqm.certificates.checker.lines import SHAPES
 from pqm.certificates.checking import Certificate, FailedStep
 from pqm.certificates.fingerprints import same_members
 from pqm.certificates.writing import certificate_lines

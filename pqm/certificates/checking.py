@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..support.errors import InputError, name_some
-from .checker import Checker, Refused, Unreadable
+from .checker.certificate import Checker
+from .checker.refusals import Refused, Unreadable
 from .terms import Taken, to_diagram
 
 
@@ -35,9 +36,9 @@ class Certificate:
         self._checker, self._name, self._model = Checker(data, tick), name, model
         self._bad_input = InputError if stored else FailedStep
         with self._running(unreadable=Refused):
-            self._checker.read_model()
+            self._stated = self._checker.read_model()
         index = {label: column for column, label in enumerate(model.columns)}
-        self._moved = [index.get(label, -1) for label in self._checker.labels]
+        self._moved = [index.get(label, -1) for label in self._stated.labels]
         if difference := self._difference():
             raise self._bad_input(f"{name}: made for another model: {difference}")
 
@@ -48,23 +49,23 @@ class Certificate:
             cost, optima = checker.prove([Taken(column) for column in self._moved].__getitem__)
             if cost is None:
                 return Certified(None, OptimaSet.from_placements(model.columns, []))
-            scaled = cost * 10**model.cost_decimals // 10**checker.decimals
+            scaled = cost * 10**model.cost_decimals // 10**self._stated.decimals
             return Certified(scaled, OptimaSet(model.columns, to_diagram(optima)))
 
     def _difference(self) -> str | None:
-        model, checker, moved = self._model, self._checker, self._moved
+        model, stated, moved = self._model, self._stated, self._moved
         if sorted(moved) != list(range(len(model.columns))):
-            strangers = sorted(set(checker.labels) ^ set(model.columns))
+            strangers = sorted(set(stated.labels) ^ set(model.columns))
             return f"only one of the two has {name_some(strangers)}" if strangers else "its labels repeat"
-        their_unit, our_unit = 10**checker.decimals, 10**model.cost_decimals
-        for column, cost in zip(moved, checker.costs, strict=True):
+        their_unit, our_unit = 10**stated.decimals, 10**model.cost_decimals
+        for column, cost in zip(moved, stated.costs, strict=True):
             if cost * our_unit != model.costs[column] * their_unit:
                 return f"the cost of {model.columns[column]} differs"
-        for theirs, ours in ((checker.fixed_in, model.fixed_in), (checker.fixed_out, model.fixed_out)):
+        for theirs, ours in ((stated.fixed_in, model.fixed_in), (stated.fixed_out, model.fixed_out)):
             if unlike := {moved[column] for column in theirs} ^ ours:
                 return f"{model.columns[min(unlike)]} is not required or forbidden alike"
-        rows = [tuple(sorted([moved[column] for column in row])) for row in checker.rows]
-        their_rows = set(zip(rows, checker.demands, strict=True))
+        rows = [tuple(sorted([moved[column] for column in row])) for row in stated.rows]
+        their_rows = set(zip(rows, stated.demands, strict=True))
         our_rows = dict(zip(zip(model.rows, model.demands, strict=True), model.row_labels, strict=True))
         if lacking := [label for row, label in our_rows.items() if row not in their_rows]:
             return f"it lacks row {lacking[0]}, or gives it other columns or another demand"

@@ -1,13 +1,27 @@
 """pqm checker"""
 
-from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
 
-from .output import say_each
+import typer
+
+from ..certificates.printing import checker_source
+from ..support.files import check_writable, write_text
+from .output import say, say_each
 
 
-def checker() -> None:
+def checker(
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write it to FILE, such as check.py.")
+    ] = None,
+) -> None:
     """Print the source of the certificate checker, which needs only Python.
 
     Save it as check.py, and run `python3 -I -S check.py FILE`.
     """
-    say_each(files("pqm.certificates").joinpath("checker.py").read_text(encoding="ascii").splitlines())
+    if output is None:
+        say_each(checker_source().splitlines())
+    else:
+        check_writable(output)
+        write_text(output, checker_source())
+        say(f"Wrote {output}")

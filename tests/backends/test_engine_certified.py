@@ -15,7 +15,7 @@ import pqm
 from experiments import certified_campaign
 from experiments.certified_campaign import TALLY_OF, certify
 from experiments.helpers.small_budgets import small_budgets
-from pqm.certificates.checker import SHAPES
+from pqm.certificates.checker.lines import SHAPES
 from pqm.model.generators import generate
 
 SEEDS = range(240)

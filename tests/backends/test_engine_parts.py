@@ -37,7 +37,9 @@ from pqm_backends.bnb.search.tasks import run
 
 import pqm
 from experiments.helpers.small_budgets import small_budgets
-from pqm.certificates import checker
+from pqm.certificates.checker import certificate
+from pqm.certificates.checker.problem import first_problem
+from pqm.certificates.checker.refusals import Refused
 from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings
 from pqm.model.generators import generate
@@ -77,17 +79,18 @@ def placements(matrix):
 def checked(case, steps, monkeypatch):
     """What the checker makes of a proof that starts with the case's marks: a cost and a count, or None."""
     text = "".join(certificate_lines(case.model, steps.lines()))
-    checking, plain = checker.Checker(text.encode()), checker.Problem
+    checking = certificate.Checker(text.encode())
 
-    def first_problem(columns, rows, demands, _tight):
-        monkeypatch.setattr(checker, "Problem", plain)
-        return plain(columns, rows, demands, set(case.part.tight.nonzero()[0].tolist()))
+    def marked_problem(model):
+        problem = first_problem(model)
+        problem.tight = set(case.part.tight.nonzero()[0].tolist())
+        return problem
 
-    monkeypatch.setattr(checker, "Problem", first_problem)
+    monkeypatch.setattr(certificate, "first_problem", marked_problem)
     checking.read_model()
     try:
         return checking.prove()
-    except checker.Refused as refusal:
+    except Refused as refusal:
         assert str(refusal) == "the proof gives only a lower bound"
         return None
 

@@ -3,7 +3,9 @@
 import pytest
 from certificate_support import answer, members, model_of, text_of, truth_of
 
-from pqm.certificates.checker import Checker, Refused, Unreadable
+from pqm.certificates.checker.certificate import Checker
+from pqm.certificates.checker.refusals import Refused, Unreadable
+from pqm.certificates.checker.trees import Tree
 
 PATH = model_of("01 12", [1, 2, 1])
 TRIANGLE = model_of("01 12 02")
@@ -305,7 +307,7 @@ def test_a_model_with_no_column_and_the_finest_unit_has_one_optimum():
 )
 def test_a_cut_is_rounded_as_the_format_says(monkeypatch, cut, left, right):
     seen = {}
-    monkeypatch.setattr(Checker, "price", lambda self, problem, cuts, *_: seen.update(cuts))
+    monkeypatch.setattr(Tree, "price", lambda self, *_: seen.update(self.cuts))
     answer(
         text_of(
             model_of("01 12", demands=[2, 1]),

@@ -4,11 +4,13 @@ import random
 from collections import Counter
 
 import pytest
-from certificate_support import answer, members, model_of, text_of, truth_of
+from certificate_support import answer, members, model_of, text_of, truth, truth_of
 from random_proofs import Builder, tiny_model
 
-from pqm.certificates import checker
-from pqm.certificates.checker import SHAPES, Refused
+from pqm.certificates.checker import tables
+from pqm.certificates.checker.lines import SHAPES
+from pqm.certificates.checker.refusals import Refused
+from pqm.certificates.checker.values import Arithmetic
 
 PROOFS = 1000
 EVERY_WORD = set(SHAPES) - {"costs", "fixed", "rows"}
@@ -25,7 +27,7 @@ RARER_KINDS = {
 
 @pytest.mark.parametrize("small_table", [0, 40])
 def test_an_accepted_proof_gives_the_cost_the_count_and_the_set(small_table, monkeypatch):
-    monkeypatch.setattr(checker, "SMALL_TABLE", small_table)
+    monkeypatch.setattr(tables, "SMALL_TABLE", small_table)
     draw, accepted, refused = random.Random(small_table), Counter(), 0
     for _ in range(PROOFS):
         model = tiny_model(draw)
@@ -44,6 +46,23 @@ def test_an_accepted_proof_gives_the_cost_the_count_and_the_set(small_table, mon
         accepted.update(built.kinds)
     assert {kind: accepted[kind] for kind in EVERY_WORD | RARER_KINDS if accepted[kind] < 10} == {}
     assert refused > PROOFS // 10
+
+
+def test_a_proof_that_ends_in_a_bound_claims_no_more_than_is_true(monkeypatch):
+    """Such a proof is refused, but inside another it would decide which side of a branch counts."""
+    monkeypatch.setattr(Arithmetic, "conclusion", lambda self, value: (None, (self.costs, value)))
+    draw, bounds = random.Random(1), 0
+    for _ in range(PROOFS // 3):
+        model = tiny_model(draw)
+        data = text_of(model, "|".join(Builder(model, draw).lines))
+        try:
+            _, (costs, value) = answer(data)
+        except Refused:
+            continue
+        least, _ = truth(costs, model.rows, model.demands, model.fixed_in, model.fixed_out)
+        assert least is None or value[0] <= least, data.decode()
+        bounds += least is not None and value[1] is None
+    assert bounds >= 20
 
 
 # Columns 0 and 1 are free of cost, so row 0 is met in three ways, or in two if it is tight. Column 3 is too

@@ -1,34 +1,18 @@
-"""Whatever it is given, the checker refuses or tells the truth."""
+"""The checker's two ways of solving a block agree with brute force, whatever their hints."""
 
 import random
 
 import pytest
-from certificate_support import answer, members, random_model, reckless_certificate, text_of, truth, truth_of
+from certificate_support import answer, members, text_of, truth_of
 
-from pqm.certificates import checker
+from pqm.certificates.checker import tables
 from pqm.model.generators import generate
-
-
-@pytest.mark.parametrize("batch", range(20))
-def test_reckless_steps_prove_nothing_false(batch, monkeypatch):
-    monkeypatch.setattr(checker, "SMALL_TABLE", 40 * (batch % 2))
-    draw, proven = random.Random(batch), 0
-    for _ in range(30):
-        model = random_model(draw)
-        data, reader = reckless_certificate(model, draw)
-        if data:
-            assert members(data) == truth_of(model), data.decode()
-            proven += 1
-        elif reader:
-            least, _ = truth(reader.costs, model.rows, model.demands, model.fixed_in, model.fixed_out)
-            assert least is None or reader.value[0] <= least, reader.lines
-    assert proven >= 5
 
 
 @pytest.mark.parametrize("small_table", [0, 40])
 @pytest.mark.parametrize(("costs", "demand"), [("unit", 1), ("unit", 2), ("tied", 1), ("tied", 3)])
 def test_any_order_of_joins_gives_what_the_search_does(costs, demand, small_table, monkeypatch):
-    monkeypatch.setattr(checker, "SMALL_TABLE", small_table)
+    monkeypatch.setattr(tables, "SMALL_TABLE", small_table)
     for seed in range(6):
         model, draw = generate("dense-cover", 11, seed, costs=costs, demand=demand), random.Random(seed)
         groups, joins = list(range(len(model.columns))), []

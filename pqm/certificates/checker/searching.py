@@ -1,0 +1,116 @@
+"""Searching: the cheapest covers of a small problem, by trying every choice that could be one."""
+
+import math
+
+from .bits import Bits, places_of
+from .lines import Tick
+from .model import Cost
+from .problem import Problem
+from .refusals import require
+from .values import Arithmetic, Value
+
+Place = int  # of a column, in the search's own numbering
+BitRow = tuple[Bits, int, Bits]  # a row's columns, its demand, and its own bit in a set of rows
+Node = tuple[Bits, Cost, Bits, list[BitRow]]  # columns taken, their cost, columns free, rows not known met
+Candidate = tuple[int, int, Place]  # a column's gain for its cost, its gain, and the column
+
+
+class Search:
+    """Depth first. It ignores the marks, which could only spare it work."""
+
+    def __init__(self, problem: Problem, arithmetic: Arithmetic, tick: Tick) -> None:
+        self.arithmetic = arithmetic
+        self.tick = tick
+        self.columns = list(problem.columns)
+        self.costs = [arithmetic.costs[column] for column in self.columns]
+        # The search adds nothing to a cover, and takes no column that meets no row. Either would cost more.
+        require(all(self.costs), "a column costs nothing")
+        common_multiple = math.lcm(*self.costs)
+        self.cheapness = [common_multiple // cost for cost in self.costs]  # in proportion to 1 over the cost
+
+        column_bit = {column: 1 << place for place, column in enumerate(self.columns)}
+        row_bit = {row: 1 << place for place, row in enumerate(problem.rows)}
+        rows_of = problem.rows_by_column()
+        self.rows_of: list[Bits] = [sum(row_bit[row] for row in rows_of[column]) for column in self.columns]
+        self.rows: list[BitRow] = [
+            (sum(column_bit[column] for column in own), problem.demand[row], row_bit[row])
+            for row, own in problem.rows.items()
+        ]
+
+    def value(self, ceiling: Cost) -> Value:
+        """Of the cheapest covers, if they cost no more than the ceiling. Otherwise a bound just above it."""
+        arithmetic = self.arithmetic
+        best = arithmetic.above(ceiling)
+        all_columns = (1 << len(self.columns)) - 1
+        waiting: list[Node] = [(0, 0, all_columns, self.rows)]
+        while waiting:
+            self.tick()
+            taken, spent, free, rows = waiting.pop()
+            funds = ceiling - spent
+            if funds < 0:
+                continue
+            unmet, unmet_bits, lack = unmet_rows(rows, taken)
+            if not unmet:
+                cover = [self.columns[place] for place in places_of(taken)]
+                best = arithmetic.either(best, arithmetic.of_columns(cover))
+                ceiling = min(ceiling, arithmetic.worth_keeping(best))
+                continue
+            candidates = self.candidates(free, unmet_bits, funds)
+            if self.most_gain(candidates, funds) >= lack:
+                waiting += self.children(taken, spent, candidates, unmet)
+        return best
+
+    def candidates(self, free: Bits, unmet: Bits, funds: Cost) -> list[Candidate]:
+        """The free columns that are affordable and of use, best first. A gain is a number of unmet rows."""
+        candidates = []
+        for place in places_of(free):
+            gain = (self.rows_of[place] & unmet).bit_count()
+            if gain and self.costs[place] <= funds:
+                candidates.append((gain * self.cheapness[place], gain, place))
+        candidates.sort(reverse=True)
+        return candidates
+
+    def most_gain(self, candidates: list[Candidate], funds: Cost) -> int:
+        """No choice within the funds gains more than the best columns do, the last one bought in part."""
+        total = 0
+        for _, gain, place in candidates:
+            cost = self.costs[place]
+            if cost >= funds:
+                return total + gain * funds // cost
+            total += gain
+            funds -= cost
+        return total
+
+    def children(
+        self, taken: Bits, spent: Cost, candidates: list[Candidate], unmet: list[BitRow]
+    ) -> list[Node]:
+        """Share out the covers, by the row with the fewest columns to spare. The last node goes first."""
+        free = sum([1 << place for _, _, place in candidates])
+        possible = taken | free
+        spare, own = min([((own & possible).bit_count() - demand, own) for own, demand, _ in unmet])
+        if spare < 0:
+            return []
+        if spare == 0:
+            forced = own & free
+            cost = sum([self.costs[place] for place in places_of(forced)])
+            return [(taken | forced, spent + cost, free ^ forced, unmet)]
+        place = next(place for _, _, place in candidates if own >> place & 1)
+        chosen = 1 << place
+        without_it = (taken, spent, free ^ chosen, unmet)
+        with_it = (taken | chosen, spent + self.costs[place], free ^ chosen, unmet)
+        return [without_it, with_it]
+
+
+def unmet_rows(rows: list[BitRow], taken: Bits) -> tuple[list[BitRow], Bits, int]:
+    """The rows that lack columns, as a list and as a set, and how many they lack in all."""
+    unmet = []
+    unmet_bits = 0
+    total_lack = 0
+    for row in rows:
+        own, demand, bit = row
+        lack = demand - (own & taken).bit_count()
+        if lack > 0:
+            unmet.append(row)
+            unmet_bits |= bit
+            total_lack += lack
+    return unmet, unmet_bits, total_lack

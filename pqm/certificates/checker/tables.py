@@ -1,0 +1,139 @@
+"""Tables: the value of a group of columns for each way in which the other columns can see it.
+
+A row is open in a group that has some of its columns, but not all. A state says how many columns a choice
+gives each open row, up to its demand. The other columns see nothing of a choice but its state.
+
+A state is one integer. Each open row has a field of `width` bits in it, for its number of columns, and above
+the field one carry bit, which is 0. With a width of 2, rows that have 1, 3 and 0 columns make
+
+    0 01   0 11   0 00
+
+The width is enough for any demand. So the sum of two states adds up every row's numbers at once, and none
+spills past its carry bit. A set of rows is written like a state that has a 1 in each of their fields.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+
+from .bits import Bits, places_of
+from .lines import Tick
+from .values import Arithmetic, Value
+
+State = int
+Fields = int  # a set of rows, as the lowest bits of their fields
+Table = dict[State, Value]  # every value has a count
+Entry = tuple[State, Value]
+FieldTest = Callable[[int, int], bool]  # of what two states hold in one field, each left in its place
+
+SMALL_TABLE = 40  # up to here, looking for states to leave out takes longer than it saves
+
+
+class Joiner:
+    """Joins the tables of one block."""
+
+    def __init__(self, width: int, arithmetic: Arithmetic, tick: Tick) -> None:
+        self.width = width
+        self.full = (1 << width) - 1  # multiplying fields by this sets all their bits
+        self.arithmetic = arithmetic
+        self.tick = tick
+
+    def join(
+        self, left: Table, right: Table, rows: Fields, closing: Fields, tight: Fields, demands: State
+    ) -> Table:
+        """The table of two groups together. `rows` are open in either, and `closing` in the union no more."""
+        partners = None
+        if len(left) * len(right) > SMALL_TABLE**2:
+            partners = self.likely_partners(left, right, closing, tight, demands)
+        table = self.arithmetic.tabulate(self.ways(left, right, partners, rows, closing, tight, demands))
+        if len(table) > SMALL_TABLE:
+            return self.without_outdone(table, rows ^ closing)
+        return table
+
+    def ways(
+        self,
+        left: Table,
+        right: Table,
+        partners: Iterator[Iterable[Entry]] | None,
+        rows: Fields,
+        closing: Fields,
+        tight: Fields,
+        demands: State,
+    ) -> Iterator[tuple[State, Value, Value]]:
+        """For each pair of entries that is allowed, the state that they reach and their two values."""
+        width = self.width
+        carries = rows << width
+        tight_carries = tight << width
+        headroom = rows * self.full - demands  # added to a state, it carries in each field above its demand
+        closing_bits = closing * self.full
+        closing_demands = demands & closing_bits
+        for left_state, left_value in left.items():
+            for right_state, right_value in right.items() if partners is None else next(partners):
+                state = left_state + right_state
+                exceeded = (state + headroom) & carries
+                if exceeded:
+                    if exceeded & tight_carries:
+                        continue  # no optimum gives a tight row more than its demand
+                    # More than the demand is as good as the demand, so those fields are set to it.
+                    fields_and_carries = (exceeded << 1) - (exceeded >> width)
+                    state ^= (state ^ demands) & fields_and_carries
+                if state & closing_bits == closing_demands:  # a row that closes short stays short
+                    yield state - closing_demands, left_value, right_value
+
+    def likely_partners(
+        self, left: Table, right: Table, closing: Fields, tight: Fields, demands: State
+    ) -> Iterator[Iterable[Entry]]:
+        """For each left state in turn, the right entries but for those that `ways` would turn down."""
+        tests: dict[Bits, FieldTest] = {}
+        for place in places_of(closing | tight):
+            field = self.full << place
+            demand = demands & field
+            least = demand if closing & field else 0
+            most = demand if tight & field else 2 * demand
+            tests[field] = sum_between(least, most)
+        entries = list(right.items())
+        for fitting in passing(left, list(right), tests):
+            self.tick()
+            yield map(entries.__getitem__, places_of(fitting))
+
+    def without_outdone(self, table: Table, open_rows: Fields) -> Table:
+        """Leave out each state for which a rival gives every open row as much, and costs less.
+
+        Whatever completes that state to a cover completes the rival to a cheaper one.
+        """
+        self.tick()
+        least, worth_keeping = self.arithmetic.least, self.arithmetic.worth_keeping
+        dearest_first = sorted(table, key=lambda state: -least(table[state]))
+        tests: dict[Bits, FieldTest] = {self.full << place: int.__le__ for place in places_of(open_rows)}
+        kept: Table = {}
+        for state, rivals in zip(dearest_first, passing(dearest_first, dearest_first, tests), strict=True):
+            cheapest_rival = dearest_first[rivals.bit_length() - 1]  # which may be the state itself
+            if least(table[state]) <= worth_keeping(table[cheapest_rival]):
+                kept[state] = table[state]
+        return kept
+
+
+def sum_between(least: int, most: int) -> FieldTest:
+    return lambda one, other: least <= one + other <= most
+
+
+def passing(states: Collection[State], others: list[State], tests: dict[Bits, FieldTest]) -> Iterator[Bits]:
+    """For each state in turn, the places of the others with which it passes the test of every field.
+
+    A field holds few different numbers, so each test is made once for each pair of numbers, not of states.
+    """
+    passing_by_field = []
+    for field, test in tests.items():
+        others_holding: dict[int, Bits] = defaultdict(int)
+        for place, other in enumerate(others):
+            others_holding[other & field] |= 1 << place
+        passing_with = {
+            own: sum(places for theirs, places in others_holding.items() if test(own, theirs))
+            for own in {state & field for state in states}
+        }
+        passing_by_field.append((field, passing_with))
+    all_others = (1 << len(others)) - 1
+    for state in states:
+        places = all_others
+        for field, passing_with in passing_by_field:
+            places &= passing_with[state & field]
+        yield places
