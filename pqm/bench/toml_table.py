@@ -51,6 +51,7 @@ _BY_TAKES = {
     Takes.WHOLE: WHOLE,
     Takes.COUNT: COUNT,
     Takes.AMOUNT: AMOUNT,
+    Takes.EXACT: Kind("an amount", lambda value: type(value) in (int, float) or TEXT.accepts(value)),
     Takes.FILE: TEXT,
     Takes.BUSES: list_of(LABEL),
     Takes.COLUMN: LABEL,

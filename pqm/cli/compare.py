@@ -50,9 +50,9 @@ def compare(
     for source, model in inputs:
         comparison = _compare_with_progress(model, names, settings)
         comparisons.append(comparison)
-        reports.append({**subject_facts(source, model.aim), **_to_dict(comparison)})
+        reports.append({**subject_facts(source, model), **_to_dict(comparison)})
         if not as_json:
-            say_subject(source, model.aim)
+            say_subject(source, model)
             _print(comparison, settings.goal)
         if interrupted := any(run.interrupted for run in comparison.runs):
             break

@@ -36,7 +36,7 @@ def export(
     with progress(model.name):
         bus_map = export_model(model, output, names, wcnf_form)
     if as_json:
-        print_json({**subject_facts(source, model.aim), "model": str(output), "map": str(bus_map)})
+        print_json({**subject_facts(source, model), "model": str(output), "map": str(bus_map)})
     else:
-        say_subject(source, model.aim)
+        say_subject(source, model)
         say(f"Wrote {output}, and its map to buses, {bus_map}")

@@ -69,6 +69,7 @@ _SPELLINGS = {
     Takes.WHOLE: _Spelling(int, "N"),
     Takes.COUNT: _Spelling(int, "N"),
     Takes.AMOUNT: _Spelling(float, "X"),
+    Takes.EXACT: _Spelling(str, "AMOUNT"),
     Takes.FILE: _Spelling(str, "FILE"),
     Takes.BUSES: _Spelling(list[str], "BUSES", " Comma-separated."),
     Takes.COLUMN: _Spelling(str, "COLUMN", " A title, or a number from 1."),

@@ -81,8 +81,8 @@ def plan(
                     refusal = refusal or error
         doing = "printing"
         if as_json:
-            return json.dumps({"status": result.status, **_to_dict(made), **subject_facts(source, model.aim)})
-        say_subject(source, model.aim)
+            return json.dumps({"status": result.status, **_to_dict(made), **subject_facts(source, model)})
+        say_subject(source, model)
         _print(made, choose)
         return None
 

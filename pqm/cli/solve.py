@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +19,7 @@ from ..support.errors import InputError
 from ..support.files import check_outputs
 from ..support.interrupts import STOPS, stop_reason
 from ..support.limits import Limits
-from ..support.numerals import cost_text, count_for_people, percent
+from ..support.numerals import count_for_people
 from ..support.progress import progress_sent_to
 from .options import (
     JsonOption,
@@ -31,14 +30,12 @@ from .options import (
 )
 from .output import (
     Exit,
-    bus_list,
     print_error,
     print_json,
     progress,
-    say,
-    say_each,
     source_facts,
 )
+from .result_text import print_result
 from .subject import say_subject
 
 EXIT_BY_STATUS = {
@@ -119,7 +116,7 @@ def solve_with_progress(
             nonlocal found
             found += event == "found"
             if event == "optimum":
-                facts[event] = f"optimal cost {cost_text(model.unscale(value))}"
+                facts[event] = f"optimal cost {model.merit(value)}"
             elif event == "stage":
                 facts[event] = value
             elif event == "blocks":
@@ -136,6 +133,8 @@ def solve_with_progress(
 
 def present(source: Network | CoverModel, result: Result, show: int, as_json: bool, limits: Limits) -> Result:
     """Print `result`. It comes back with status `limit` if that was cut short."""
+    model = result.model
+    assert model is not None
 
     def as_text(shown: Result, most: int) -> str:
         return json.dumps({**shown.to_dict(most), "network": source_facts(source)})
@@ -145,8 +144,8 @@ def present(source: Network | CoverModel, result: Result, show: int, as_json: bo
         if as_json:
             text = limits.run(lambda: as_text(result, show))
         else:
-            say_subject(source, result.aim)
-            limits.run(lambda: _print_result(source, result, show))
+            say_subject(source, model)
+            limits.run(lambda: print_result(source, model, result, show))
     except STOPS as stop:
         message = f"{stop_reason(stop)} while printing"
         print_error(message)
@@ -156,32 +155,6 @@ def present(source: Network | CoverModel, result: Result, show: int, as_json: bo
     if result.status is Status.ERROR:
         print_error(f"{result.backend} failed: {result.message}")
     return result
-
-
-def _print_result(source: Network | CoverModel, result: Result, show: int) -> None:
-    reason = f" ({result.message})" if result.status is Status.LIMIT else ""
-    say(f"{result.backend}: {result.status}{reason} in {result.seconds:.3g} s")
-    if result.cost is not None:
-        say(f"Optimal cost: {cost_text(result.cost)}")
-    elif result.status is Status.LIMIT:
-        if result.bound is not None:
-            say(f"No placement costs less than {cost_text(result.bound)}")
-        if result.best is not None and result.best_cost is not None:
-            gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-            cost = cost_text(result.best_cost)
-            say(f"Best placement met, at cost {cost}{gap}: {bus_list(source, result.best)}")
-    if result.count is not None:
-        say(f"Optima: {count_for_people(result.count)}" + ("" if result.optima else " (a count only)"))
-    elif result.optima and result.goal is not Goal.ONE:
-        say(f"Optima found: {count_for_people(result.optima.count)}; there may be more")
-    if result.certificate:
-        say(f"Certificate: {result.certificate}")
-    if result.optima:
-        fewest, most = result.optima.monitor_range()
-        say(f"Monitors: {fewest:,}" + (f" to {most:,}" if most > fewest else ""))
-        say_each(f"  {bus_list(source, labels)}" for labels in islice(result.optima, show))
-        if 0 < show < result.optima.count:
-            say(f"  (the first {show:,}; --show and --output give more)")
 
 
 def _write_best(model: CoverModel, result: Result, path: Path) -> None:

@@ -1,16 +1,15 @@
 """What every command says first: the network that it read, and what the monitors are for."""
 
-from ..model.aims import Aim
 from ..model.cover import CoverModel
 from ..model.network import Network
-from .output import say, source_facts, source_summary
+from .output import say_each, source_facts, source_summary
 
 
-def say_subject(source: Network | CoverModel, aim: Aim | None) -> None:
-    say(source_summary(source))
-    if aim and aim.summary():
-        say(aim.summary())
+def say_subject(source: Network | CoverModel, model: CoverModel) -> None:
+    lines = source_summary(source), model.aim.summary() if model.aim else "", model.question.summary(model)
+    say_each(filter(None, lines))
 
 
-def subject_facts(source: Network | CoverModel, aim: Aim | None) -> dict[str, object]:
-    return {"network": source_facts(source), **(aim.facts() if aim else {})}
+def subject_facts(source: Network | CoverModel, model: CoverModel) -> dict[str, object]:
+    aim = model.aim.facts() if model.aim else {}
+    return {"network": source_facts(source), **aim, **model.question.facts(model)}

@@ -68,9 +68,9 @@ def verify(
         solver = DEFAULT_VERIFIER if backend is None else backend
         outcome = run_verification(model, given, solver, settings, update, certificate, claim)
     if as_json:
-        print_json({**outcome.to_dict(), **subject_facts(source, model.aim)})
+        print_json({**outcome.to_dict(), **subject_facts(source, model)})
     else:
-        say_subject(source, model.aim)
+        say_subject(source, model)
         _print(source, outcome, settings.max_solutions or DEFAULT_MAX_MISSING)
     if outcome.verdict == "refuted" or outcome.failed:
         raise typer.Exit(Exit.FAILED)

@@ -26,6 +26,8 @@ class BackendInfo:
     counts_only: bool = False
     certifies: bool = False
     """Whether it gives `Search.proof` when that is wanted."""
+    hears: frozenset[str] = frozenset()
+    """The kinds of `model.question` that it answers besides the optima: "within", "cheapest", "budget"."""
     options: Mapping[str, str] = field(default_factory=dict)
     """The names that it accepts in `Search.options`, each with a line of help."""
 

@@ -19,7 +19,7 @@ _MEMORY_POLL_SECONDS = 0.05
 class Search:
     """The backend's view of a run. What it reports here survives a limit, a crash or Ctrl-C.
 
-    Costs and bounds are in the model's scaled integers.
+    Costs and bounds are in the model's scaled integers. Under a budget they are scores: see `model.score`.
     """
 
     def __init__(self, model: CoverModel, settings: Settings, listener: Listener | None = None) -> None:
@@ -40,6 +40,10 @@ class Search:
         """Set by a backend that counts without listing, once the count is proven."""
         self.optima: OptimaSet | None = None
         """Set by a backend that answers with a whole structure, once it is proven."""
+        self.spectrum: dict[int, int] | None = None
+        """Set with `count`, where the wanted placements differ in cost: how many there are at each."""
+        self.optima_with_gaps: OptimaSet | None = None
+        """Set in place of `optima` under a budget: the same set, in the columns of `with_gaps(model)`."""
         self.wants_proof = False
         self.proof: Iterable[str] | None = None
         """Set, if it is wanted, to the lines of a certificate that follow its model."""
@@ -81,7 +85,7 @@ class Search:
 
     def report_cover(self, placement: Placement) -> None:
         """A cover that is not known to be optimal."""
-        if self.best is None or self._model.scaled_cost(placement) < self._model.scaled_cost(self.best):
+        if self.best is None or self._model.score(placement) < self._model.score(self.best):
             self.best = placement
             self._tell("cover", placement)
 
@@ -97,7 +101,7 @@ class Search:
         self.optimum_at = self._tell("optimum", cost)
 
     def report_found(self, placement: Placement) -> None:
-        """One more optimum. Raises `LimitReached` if it is one more than `max_solutions`."""
+        """One more placement that is proven to be wanted. Raises `LimitReached` past `max_solutions`."""
         if self.max_solutions is not None and len(self.placements) >= self.max_solutions:
             raise LimitReached("solution limit")
         self.placements.append(placement)

@@ -16,6 +16,7 @@ from ..readers.tables.costs import read_costs
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
 from ..support.options import Option, Takes, check_company, declared_options, options_in_use
+from .asking import near_question, with_budget
 from .equipment import zero_injection_buses
 from .injection_model import InjectionModel
 from .sag_rows import DEFAULT_SOURCE_REACTANCE, deciding_rows, find_sags
@@ -103,6 +104,26 @@ def build_model(
             for_networks=True,
         ),
     ] = None,
+    within: Annotated[
+        CostLike | None,
+        Option(
+            Takes.EXACT,
+            "Also every placement that costs up to this much more than the optimum.",
+            "AMOUNT|P%",
+            clashes=("cheapest",),
+        ),
+    ] = None,
+    cheapest: Annotated[
+        int | None, Option(Takes.COUNT, "The K cheapest placements, with those that tie with the last.", "K")
+    ] = None,
+    budget: Annotated[
+        CostLike | None,
+        Option(
+            Takes.EXACT,
+            "The placements that observe the most for this money.",
+            clashes=("redundancy", "line_outage", "zero_injection", "within", "cheapest"),
+        ),
+    ] = None,
 ) -> CoverModel:
     """Compile a network, or a plain covering problem from `load`, and its options into a model.
 
@@ -114,6 +135,7 @@ def build_model(
     if redundancy < 1:
         raise InputError(f"--redundancy must be at least 1, not {redundancy}")
     _check_combination(network, in_use)
+    question = near_question(within, cheapest)
     lookup = BusLookup(network)
     required = _find_buses(lookup, require, f"{network.name}: --require")
     forbidden = _find_buses(lookup, forbid, f"{network.name}: --forbid")
@@ -134,11 +156,12 @@ def build_model(
         required |= network.fixed_in
         forbidden |= network.fixed_out
         aim = network.aim
+        if within is None and cheapest is None and budget is None:
+            question = network.question
     elif sag_threshold is not None:
         aim = find_sags(network, sag_threshold, line_faults, source_reactance)
-        rows += (
-            (aim.watched[fault], row, redundancy) for fault, row in deciding_rows(aim, network.name).items()
-        )
+        deciding = deciding_rows(aim, network.name) if budget is None else {}
+        rows += ((aim.watched[fault], row, redundancy) for fault, row in deciding.items())
     elif zero_injection is not None:
         aim = _zero_injection(network, lookup, zero_injection, zero_injection_rule, redundancy)
     elif observe is not None:
@@ -161,9 +184,12 @@ def build_model(
         fixed_in=required | installed,
         fixed_out=forbidden,
         name=network.name,
-    )
+    ).asking(question)
     if isinstance(aim, ZeroInjection):
         return _feasible(InjectionModel(model, aim))
+    if budget is not None:
+        watched = aim.watched if aim else model.row_labels
+        return with_budget(replace(model, aim=aim), budget, [1] * len(watched))
     if model.unmeetable_rows():
         noun = "the fault at" if sag_threshold else "bus" if isinstance(network, Network) else "row"
         raise InputError(explain_infeasibility(model, "fault" if isinstance(network, SagTable) else noun))

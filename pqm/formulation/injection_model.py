@@ -12,6 +12,7 @@ from typing import Any, Self
 from ..model.cover import CoverModel
 from ..model.generated_rows import LISTING_STEPS, Check, RowsUnlisted
 from ..model.injection import ZeroInjection
+from ..model.questions.optima import Question
 from ..optima.optima_set import OptimaSet
 from ..support.errors import name_some
 from ..support.progress import report_progress
@@ -38,7 +39,7 @@ class InjectionModel(CoverModel):
 
     def __init__(self, frame: CoverModel, aim: ZeroInjection) -> None:
         """`frame` has the columns, their costs and those that are fixed, and no row."""
-        shared = ("columns", "costs", "fixed_in", "fixed_out", "cost_decimals", "name")
+        shared = ("columns", "costs", "fixed_in", "fixed_out", "cost_decimals", "name", "question")
         vars(self).update({field: getattr(frame, field) for field in shared}, aim=aim, _frame=frame)
 
     @property
@@ -130,6 +131,9 @@ class InjectionModel(CoverModel):
 
     def renamed(self, name: str) -> Self:
         return type(self)(self._frame.renamed(name), self.aim)
+
+    def asking(self, question: Question) -> Self:
+        return self if question is self.question else type(self)(self._frame.asking(question), self.aim)
 
     def with_columns(self, order: Iterable[int]) -> Self:
         order, aim = list(order), self.aim

@@ -85,10 +85,26 @@ def deciding_rows(sags: Sags, name: str) -> dict[int, tuple[int, ...]]:
     for fault in np.argsort(sizes, kind="stable").tolist():
         if sizes[fault] and not implied[fault >> 3] >> (fault & 7) & 1:
             sites = np.flatnonzero(unpacked(sags.seen[fault], width))
-            if (entries := entries + len(sites)) > MAX_ENTRIES:
-                raise InputError(
-                    f"{name}: the rows for sags hold more than the limit of {MAX_ENTRIES:,} entries"
-                )
+            _check_entries(entries := entries + len(sites), name)
             implied |= np.bitwise_and.reduce(by_site[sites], axis=0)
             rows[fault] = tuple(numbers[sites])
     return dict(sorted(rows.items()))
+
+
+def distinct_rows(sags: Sags, name: str) -> dict[tuple[int, ...], list[int]]:
+    """Each set of buses that see some fault, with those faults. Under a budget no row implies another."""
+    width, entries = len(sags.sites), 0
+    alike: dict[bytes, list[int]] = {}
+    for fault in np.flatnonzero(sags.seen.any(axis=1)).tolist():
+        alike.setdefault(sags.seen[fault].tobytes(), []).append(fault)
+    rows, numbers = {}, np.arange(width).astype(object)
+    for faults in alike.values():
+        sites = np.flatnonzero(unpacked(sags.seen[faults[0]], width))
+        _check_entries(entries := entries + len(sites), name)
+        rows[tuple(numbers[sites])] = faults
+    return rows
+
+
+def _check_entries(entries: int, name: str) -> None:
+    if entries > MAX_ENTRIES:
+        raise InputError(f"{name}: the rows for sags hold more than the limit of {MAX_ENTRIES:,} entries")

@@ -15,6 +15,7 @@ from ..support.errors import InputError, name_some
 from ..support.numerals import cost_text
 from .aims import Aim
 from .generated_rows import Check, GeneratedRows, Members
+from .questions.optima import OPTIMA, Merit, Question
 
 Placement = tuple[int, ...]
 """The chosen columns, as indices in increasing order."""
@@ -24,20 +25,22 @@ CostLike = Decimal | int | float | str
 MAX_COST_DIGITS = 30
 
 
-def exact_cost(value: CostLike, place: str) -> Decimal:
+def exact_cost(value: CostLike, place: str, noun: str = "cost") -> Decimal:
     """Read one cost, or refuse it naming `place`. A float means the decimal that it prints as."""
     try:
         cost = Decimal(str(value))
     except (InvalidOperation, ValueError):
-        raise InputError(f"{place}: the cost {value!r:.40} is not a number") from None
+        raise InputError(f"{place}: the {noun} {value!r:.40} is not a number") from None
     if not cost.is_finite():
-        raise InputError(f"{place}: the cost {value} is not finite")
+        raise InputError(f"{place}: the {noun} {value} is not finite")
     if cost < 0:
-        raise InputError(f"{place}: the cost {value} is negative")
+        raise InputError(f"{place}: the {noun} {value} is negative")
     if not cost:
         return Decimal(0)
     if abs(cost.adjusted()) >= MAX_COST_DIGITS or _decimals(cost) > MAX_COST_DIGITS:
-        raise InputError(f"{place}: the cost has more than {MAX_COST_DIGITS} digits on one side of the point")
+        raise InputError(
+            f"{place}: the {noun} has more than {MAX_COST_DIGITS} digits on one side of the point"
+        )
     return cost
 
 
@@ -45,7 +48,8 @@ def _decimals(cost: Decimal) -> int:
     return len(cost_text(cost).partition(".")[2])
 
 
-def _scale_costs(costs: Sequence[CostLike], labels: Sequence[str]) -> tuple[tuple[int, ...], int]:
+def scale_costs(costs: Sequence[CostLike], labels: Sequence[str]) -> tuple[tuple[int, ...], int]:
+    """Whole numbers, and the decimal places that it takes to make them so."""
     exact: dict[CostLike, Decimal] = {}
     for label, cost in zip(labels, costs, strict=True):
         if cost not in exact:
@@ -76,6 +80,8 @@ class CoverModel:
     name: str = "model"
     aim: Aim | None = field(default=None, compare=False)
     """What the rows are for, unless that is to observe every bus or they are the whole story."""
+    question: Question = OPTIMA
+    """Which placements are wanted. A backend gets another than `OPTIMA` only if it says that it hears it."""
 
     by_rule: ClassVar[bool] = False
     """Whether a rule says what is valid, so that the rows are only derived, and may be too many to list."""
@@ -98,7 +104,7 @@ class CoverModel:
         members = tuple(tuple(sorted(set(map(int, row)))) for row in rows)
         if costs is not None and len(costs) != len(labels):
             raise InputError(f"{name}: {len(costs)} costs for {len(labels)} columns")
-        scaled, decimals = ((1,) * len(labels), 0) if costs is None else _scale_costs(costs, labels)
+        scaled, decimals = ((1,) * len(labels), 0) if costs is None else scale_costs(costs, labels)
         return cls(
             columns=labels,
             costs=scaled,
@@ -154,6 +160,8 @@ class CoverModel:
         """A digest of everything that decides the optima. Stored files hold it: never change it."""
         fixed = sorted(self.fixed_in), sorted(self.fixed_out)
         content = self.columns, self.costs, self.cost_decimals, self.rows, self.demands, *fixed
+        if statement := self.question.statement(self):
+            return hashlib.sha256(json.dumps([content, statement]).encode()).hexdigest()
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def plain(self) -> CoverModel:
@@ -174,6 +182,9 @@ class CoverModel:
 
     def renamed(self, name: str) -> Self:
         return replace(self, name=name)
+
+    def asking(self, question: Question) -> Self:
+        return self if question is self.question else replace(self, question=question)
 
     def with_columns(self, order: Iterable[int]) -> Self:
         """The same problem with its columns in this order. Labels stay with their columns."""
@@ -197,6 +208,7 @@ class CoverModel:
             rows=tuple(self.rows[old] for old in order),
             demands=tuple(self.demands[old] for old in order),
             row_labels=tuple(self.row_labels[old] for old in order),
+            question=self.question.for_rows(order),
         )
 
     def shuffled_rows(self, key: Callable[[int], float]) -> Self:
@@ -208,6 +220,13 @@ class CoverModel:
 
     def scaled_cost(self, placement: Iterable[int]) -> int:
         return sum(self.costs[column] for column in placement)
+
+    def score(self, placement: Iterable[int]) -> int:
+        """How the question ranks a valid placement: lower is better. With no budget, it is `scaled_cost`."""
+        return self.question.score(self, placement)
+
+    def merit(self, score: int) -> Merit:
+        return self.question.merit(self, score)
 
     def unscale(self, scaled_cost: int) -> Decimal:
         """A sum of `costs` in the user's own unit."""
@@ -224,6 +243,8 @@ class CoverModel:
             return f"lacks {self.columns[min(absent)]}, which is required"
         if banned := self.fixed_out & chosen:
             return f"uses {self.columns[min(banned)]}, which is forbidden"
+        if self.question.partial:
+            return self.question.violation(self, placement)
         for label, row, demand in zip(self.row_labels, self.rows, self.demands, strict=True):
             if (held := len(chosen.intersection(row))) < demand:
                 shortfall = "uncovered" if demand == 1 else f"with {held} of the {demand} that it needs"
@@ -240,6 +261,8 @@ class CoverModel:
 
     def unmeetable_rows(self) -> list[int]:
         """Rows that fall short even with every allowed column: the only way to be infeasible."""
+        if self.question.partial:
+            return []
         barred = self.fixed_out
         return [
             index

@@ -128,3 +128,11 @@ def factorise(diagram: Diagram) -> tuple[list[int], list[tuple[Node, ...]]]:
         else:
             factors.append(below(diagram, node))
     return common, factors
+
+
+def first_columns_of(diagram: Diagram, width: int) -> list[Node]:
+    """The same members without their columns from `width` on."""
+    return [
+        tuple([(tuple([column for column in own if column < width]), children) for own, children in node])
+        for node in diagram
+    ]

@@ -61,11 +61,24 @@ class Layers:
 
     def weight_range(self, weights: Sequence[int]) -> tuple[int, int]:
         """The least and the greatest total weight of a member."""
+        own = self._own_weights(weights)
+        return int(self._extremes(own, np.minimum)[-1]), int(self._extremes(own, np.maximum)[-1])
+
+    def branch_ranges(self, weights: Sequence[int]) -> list[tuple[int, int]]:
+        """`weight_range`, for each branch of the root."""
+        own, branches = self._own_weights(weights), self.branches.places(np.array([len(self.diagram) - 1]))[1]
+        least, most = (
+            self._totals(own, self._extremes(own, pick), branches).tolist()
+            for pick in (np.minimum, np.maximum)
+        )
+        return list(zip(least, most, strict=True))
+
+    def _own_weights(self, weights: Sequence[int]) -> Numbers:
         # A member that takes no column twice weighs no more than all of them.
         values = np.array(weights, dtype=np.int64 if sum(map(abs, weights)) < 2**62 else object)
         own = np.zeros(len(self.own.sizes), dtype=values.dtype)
         np.add.at(own, np.arange(len(own)).repeat(self.own.sizes), values[self.own.items])
-        return int(self._extremes(own, np.minimum)[-1]), int(self._extremes(own, np.maximum)[-1])
+        return own
 
     @cached_property
     def whereabouts(self) -> Numbers:
@@ -89,11 +102,14 @@ class Layers:
         extremes = np.zeros(len(self.diagram), dtype=own.dtype)
         for nodes in self.layers:
             branches, sizes = self.branches.places(nodes)[1], self.branches.sizes[nodes]
-            owners, places = self.children.places(branches)
-            totals = own[branches]
-            np.add.at(totals, owners, extremes[self.children.items[places]])
-            extremes[nodes] = pick.reduceat(totals, sizes.cumsum() - sizes)
+            extremes[nodes] = pick.reduceat(self._totals(own, extremes, branches), sizes.cumsum() - sizes)
         return extremes
+
+    def _totals(self, own: Numbers, of_nodes: Numbers, branches: Numbers) -> Numbers:
+        owners, places = self.children.places(branches)
+        totals: Numbers = own[branches]
+        np.add.at(totals, owners, of_nodes[self.children.items[places]])
+        return totals
 
 
 class Fold:

@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
 
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
+from ..model.questions.optima import Merit, scaled_down
 from ..optima.audit import overlapping_column
 from ..optima.diagram import factorise, lightest_member
 from ..optima.optima_set import OptimaSet
+from ..optima.spectrum import cheapest_first, spectrum_of
 from ..support.errors import name_some
 from ..support.numerals import cost_text, count_for_people
+from .coverage import stray_member
 from .factors import repeated_member
 from .members import invalid_placement
 
@@ -42,28 +44,42 @@ def own_fault(model: CoverModel, result: Result) -> Fault | None:
     """None proves that every member is a cover at the cost claimed, and that the claims fit together."""
     finding = _false_status(model, result)
     if not finding and result.optima:
-        finding = _false_member(model, result.optima) or _false_cost(model, result.optima, result.cost)
-    if not (finding := finding or _false_count(result)):
-        return false_bound(result, result.best, result.best_cost, "its own")
+        finding = _false_member(model, result.optima) or _false_cost(model, result.optima, result)
+        finding = finding or _false_coverage(model, result.optima, result)
+    if not (finding := finding or _false_count(result) or _false_spectrum(model, result)):
+        return false_bound(result, result.best, result.best_merit, "its own")
     reason, columns = finding
     return Fault(result.backend, reason, None if columns is None else model.labels(columns))
 
 
 def false_bound(
-    result: Result, cover: tuple[str, ...] | None, cost: Decimal | None, whose: str
+    result: Result, cover: tuple[str, ...] | None, merit: Merit | None, whose: str
 ) -> Fault | None:
-    """The claim that a valid `cover` of this `cost` refutes, if any."""
-    listed = result.best_cost if result.optima else None
+    """The claim that a valid `cover` of this `merit` refutes, if any."""
+    # The first of a near-optimal set that is still being listed need not be the cheapest.
+    listed = result.best_merit if result.optima and result.cost is None else None
     claims = {
-        "claims the optimal cost": result.cost,
+        "claims the optimal cost": result.merit,
         "lists optima of cost": listed,
-        "claims the bound": result.bound,
+        "claims the bound": result.merit_bound,
     }
     for claim, value in claims.items():
-        if value is not None and cost is not None and value > cost:
-            reason = f"{claim} {cost_text(value)}, but {whose} cover costs {cost_text(cost)}"
-            return Fault(result.backend, reason, cover)
+        if value is not None and merit is not None and value.is_worse_than(merit):
+            return Fault(result.backend, f"{claim} {value}, but {whose} cover costs {merit}", cover)
     return None
+
+
+def dearest_allowed(model: CoverModel, result: Result) -> int | None:
+    """The most that a member of `result` may cost by its own claims, scaled. None if they set no limit."""
+    question = model.question
+    optimal = result.best_cost if result.cost is None else result.cost
+    if optimal is None:
+        return None
+    optimum = scaled_down(optimal, model.cost_decimals)
+    ceiling = question.ceiling(model, optimum) if question.graded else optimum
+    if ceiling is None and result.dearest is not None:
+        return scaled_down(result.dearest, model.cost_decimals)
+    return ceiling
 
 
 def _false_status(model: CoverModel, result: Result) -> Finding | None:
@@ -72,7 +88,8 @@ def _false_status(model: CoverModel, result: Result) -> Finding | None:
             return f"claims an optimum, but nothing covers row {model.row_labels[unmeetable[0]]}", None
     elif result.status is Status.INFEASIBLE:
         allowed = (column for column in range(len(model.columns)) if column not in model.fixed_out)
-        return "claims that no cover exists, but this is one", allowed
+        witness = sorted(model.fixed_in) if model.question.partial else allowed
+        return "claims that no cover exists, but this is one", witness
     elif result.status is Status.COMPLETE and not (result.optima or result.count):
         return "claims to be complete, but gives no optimum", None
     elif result.status is Status.COMPLETE and result.cost is None:
@@ -108,19 +125,51 @@ def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
     return None if twice is None else ("gives an optimum twice", twice)
 
 
-def _false_cost(model: CoverModel, optima: OptimaSet, claimed: Decimal | None) -> Finding | None:
-    least, most = map(model.unscale, optima.layers.weight_range(model.costs))
-    optimal = least if claimed is None else claimed
-    if most > optimal:
+def _false_cost(model: CoverModel, optima: OptimaSet, result: Result) -> Finding | None:
+    lowest, highest = optima.layers.weight_range(model.costs)
+    least, most = model.unscale(lowest), model.unscale(highest)
+    optimal = least if result.cost is None else result.cost
+    ceiling = dearest_allowed(model, replace(result, cost=optimal))
+    if ceiling is not None and highest > ceiling:
         dearest = lightest_member(optima.diagram, [-cost for cost in model.costs])
-        return (
-            f"gives a placement of cost {cost_text(most)} as an optimum of cost {cost_text(optimal)}",
-            dearest,
-        )
-    if least < optimal:
+        wanted = f"as an optimum of cost {cost_text(optimal)}"
+        if model.question.graded:
+            wanted = f"where none may cost more than {cost_text(model.unscale(ceiling))}"
+        return f"gives a placement of cost {cost_text(most)} {wanted}", dearest
+    is_whole = result.status is Status.COMPLETE and (result.goal is Goal.ONE or optima.count == result.count)
+    if least < optimal or (least > optimal and is_whole):
         cheapest = lightest_member(optima.diagram, model.costs)
-        return (
-            f"claims the optimal cost {cost_text(optimal)}, but gives a cover of {cost_text(least)}",
-            cheapest,
-        )
+        cover = "a cover of" if least < optimal else "no cover under"
+        return f"claims the optimal cost {cost_text(optimal)}, but gives {cover} {cost_text(least)}", cheapest
     return None
+
+
+def _false_coverage(model: CoverModel, optima: OptimaSet, result: Result) -> Finding | None:
+    if not model.question.partial:
+        return None
+    first = optima.placement(0)
+    merit = model.merit(model.score(first))
+    if result.merit not in (None, merit):
+        return f"claims that the best placements cost {result.merit}, but gives one at {merit}", first
+    if (stray := stray_member(model, optima, result.optima_with_gaps)) is None:
+        return None
+    if (other := model.merit(model.score(stray))) == merit:
+        return "names the wrong rows as those that a placement leaves unobserved", stray
+    return f"gives placements as equally good that cost {merit} and {other}", stray
+
+
+def _false_spectrum(model: CoverModel, result: Result) -> Finding | None:
+    if not (model.question.graded and result.count):
+        return None
+    spectrum = [(scaled_down(cost, model.cost_decimals), number) for cost, number in result.spectrum]
+    if sum(number for _, number in spectrum) != result.count or result.spectrum[0][0] != result.cost:
+        return "gives counts by cost that do not fit its count and its optimal cost", None
+    optima = result.optima
+    if optima and optima.count == result.count:
+        in_order = cheapest_first(optima, model.costs, lambda: None)
+        if spectrum != spectrum_of(in_order, model.costs):
+            return "gives counts by cost that are not those of its placements", None
+    if spectrum[-1][0] > (dearest_allowed(model, result) or 0):
+        return f"counts placements of cost {cost_text(result.spectrum[-1][0])}, which are too dear", None
+    reason = model.question.false_extent(model, spectrum)
+    return None if reason is None else (reason, None)

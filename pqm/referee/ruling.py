@@ -8,11 +8,12 @@ from typing import Literal
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel, Placement
+from ..model.questions.optima import Merit
 from ..optima.diagram import factorise
 from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import count_for_people
 from .factors import difference, repeated_member
-from .faults import Fault, false_bound, own_fault
+from .faults import Fault, dearest_allowed, false_bound, own_fault
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def judge(model: CoverModel, results: Sequence[Result], solvers: Mapping[str, fr
 
     def bears_out(other: Result, claim: Result) -> bool:
         ours, theirs = solvers.get(claim.backend), solvers.get(other.backend)
-        same = other.cost == claim.cost and (claim.goal is Goal.ONE or other.count == claim.count)
+        same = other.merit == claim.merit and (claim.goal is Goal.ONE or other.count == claim.count)
         disputed = frozenset((claim.backend, other.backend)) in hearing.disputes
         return bool(ours and theirs and ours.isdisjoint(theirs)) and same and not disputed
 
@@ -91,17 +92,18 @@ class _Hearing:
         self.disputes.setdefault(frozenset((one.backend, other.backend)), conflict)
 
     def check_costs(self) -> None:
-        covers = [result for result in self._results if result.best_cost is not None]
-        if covers:
-            cheapest = min(covers, key=lambda result: result.best_cost or 0)
-            for result in self.standing():
-                self._convict(false_bound(result, cheapest.best, cheapest.best_cost, f"{cheapest.backend}'s"))
+        leader: Result | None = None
+        for result in self._results:
+            if (merit := result.best_merit) and (not leader or _is_worse(leader.best_merit, merit)):
+                leader = result
+        for result in self.standing() if leader else ():
+            assert leader
+            self._convict(false_bound(result, leader.best, leader.best_merit, f"{leader.backend}'s"))
         for low in self.standing():
             for high in self.standing():
-                floor = high.bound if high.cost is None else high.cost
-                if low.cost is not None and floor is not None and low.cost < floor:
-                    claims = f"{cost_text(low.cost)} with no cover to show, and {high.backend} at least"
-                    self._dispute(low, high, f"{low.backend} claims the cost {claims} {cost_text(floor)}")
+                if _is_worse(floor := high.merit or high.merit_bound, low.merit):
+                    claims = f"{low.merit} with no cover to show, and {high.backend} at least {floor}"
+                    self._dispute(low, high, f"{low.backend} claims the cost {claims}")
 
     def check_sets(self) -> None:
         # Equal sets are tried as one, which keeps the work linear when all agree.
@@ -114,8 +116,9 @@ class _Hearing:
         partial = [result for result in self._witnesses if not _is_whole(result)]
         for camp in camps:
             for other in (*(rival[0] for rival in camps if rival is not camp), *partial):
-                if other.best_cost == camp[0].cost and (missed := self._missed(camp[0], other)) is not None:
-                    reason = f"claims to be complete, but lacks an optimum that {other.backend} found"
+                if (missed := self._missed(camp[0], other)) is not None:
+                    lacked = "a placement" if self._model.question.graded else "an optimum"
+                    reason = f"claims to be complete, but lacks {lacked} that {other.backend} found"
                     for result in camp:
                         self._convict(Fault(result.backend, reason, self._model.labels(missed)))
                     break
@@ -138,8 +141,11 @@ class _Hearing:
         return found.same
 
     def _missed(self, whole: Result, other: Result) -> Placement | None:
-        """A cover from `other` that `whole` lacks."""
+        """A cover from `other` that `whole` lacks, though by its own claims it should not."""
         assert whole.optima is not None
+        model = self._model
+        if other.best is None or (not model.question.graded and other.best_merit != whole.merit):
+            return None
         if not other.optima:
             index = {label: column for column, label in enumerate(self._model.columns)}
             candidates = [tuple(sorted(index[label] for label in other.best or ()))]
@@ -149,6 +155,9 @@ class _Hearing:
             candidates = list(islice(other.optima.placements(), enough))
         else:
             candidates = _candidates(whole.optima, other.optima)
+        if model.question.graded:
+            ceiling = dearest_allowed(model, whole) or 0
+            candidates = [cover for cover in candidates if model.scaled_cost(cover) <= ceiling]
         inside = whole.optima.contains_each(candidates)
         return next((cover for cover, held in zip(candidates, inside, strict=True) if not held), None)
 
@@ -156,7 +165,7 @@ class _Hearing:
         for claim in self.standing():
             for other in self._witnesses:
                 shown = other.optima
-                if claim.count is None or not shown or other.best_cost != claim.cost:
+                if claim.count is None or not shown or not self._should_hold(claim, other):
                     continue
                 if claim.count < shown.count and (
                     shown.is_list or repeated_member(*factorise(shown.diagram))[1]
@@ -167,6 +176,19 @@ class _Hearing:
             if one.count is not None and other.count is not None and one.count != other.count:
                 counts = f"{count_for_people(one.count)} optima and {other.backend}"
                 self._dispute(one, other, f"{one.backend} counts {counts} {count_for_people(other.count)}")
+            elif one.spectrum and other.spectrum and one.spectrum != other.spectrum:
+                self._dispute(one, other, f"{one.backend} and {other.backend} give different counts by cost")
+
+    def _should_hold(self, claim: Result, other: Result) -> bool:
+        """Whether, if `claim` is true, it counts every placement that `other` shows."""
+        if not (self._model.question.graded and other.optima):
+            return other.best_merit == claim.merit
+        dearest = other.optima.layers.weight_range(self._model.costs)[1]
+        return dearest <= (dearest_allowed(self._model, claim) or 0)
+
+
+def _is_worse(one: Merit | None, other: Merit | None) -> bool:
+    return one is not None and other is not None and one.is_worse_than(other)
 
 
 def _candidates(whole: OptimaSet, other: OptimaSet) -> list[Placement]:

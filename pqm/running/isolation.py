@@ -24,7 +24,7 @@ from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import INTERRUPTED, ctrl_c_kept
 from .journal import Gauges, read_entries, read_gauges
 from .process_tree import ProcessTree, guarded_process
-from .solving import summarise
+from .summary import summarise
 
 GRACE_SECONDS = 1.0
 """How long past its time limit a backend may take to stop by itself."""

@@ -3,6 +3,7 @@
 Every row is a true one, so a model of some rows has all the valid placements, and perhaps others. If a valid
 placement costs no more than its optima, that is the true cost. If all its optima are valid, they are the true
 optima. What a backend says of such a model reaches the caller only through one of those two arguments.
+The second holds for near-optimal sets too: a valid placement that is no dearer than a member is a member.
 """
 
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel, Placement
 from ..model.generated_rows import LISTING_STEPS, QUICK_STEPS
 from ..optima.optima_set import OptimaSet
+from ..optima.spectrum import cheapest_first
 from ..support.errors import LimitReached, SolverFailure
 from ..support.interrupts import STOPS
 from ..support.progress import report_progress
@@ -67,6 +69,8 @@ class _Rounds:
     def _solve(self, settings: Settings) -> OptimaSet:
         """Optima of the rows so far."""
         search, relaxation = self._search, self._rows.relaxation()
+        if settings.goal is Goal.ONE:
+            relaxation = relaxation.asking(relaxation.question.for_one())
         search.work["rounds of rows"] += 1
         search.work["rows generated"] = len(self._rows)
         report_progress(f"round {search.work['rounds of rows']:,}, with {len(self._rows):,} rows")
@@ -74,6 +78,8 @@ class _Rounds:
         if (status := Status(self._backend.solve(relaxation, inner))) is not Status.COMPLETE:
             raise SolverFailure(f"the status was {status} on a model that has a cover")
         optima = inner.optima or OptimaSet.from_placements(relaxation.columns, inner.placements)
+        if relaxation.question.graded:
+            optima = cheapest_first(optima, relaxation.costs, search.check)
         if not optima or inner.optimum != relaxation.scaled_cost(optima.placement(0)):
             raise SolverFailure("it gave no optimum at the cost that it claimed")
         if violation := relaxation.violation(optima.placement(0)):

@@ -6,19 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from ..certificates.writing import write_certificate
+from ..contract.hearing import check_hears
 from ..contract.registry import find_backend, load_backend
 from ..contract.result import Result
 from ..contract.search import Listener, Search
 from ..contract.settings import Settings, takes_settings
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
-from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
+from ..optima.optima_set import EXPANSION_LIMIT
 from ..referee.faults import own_fault
 from ..support.errors import InputError, SolverFailure
 from ..support.files import StrPath, check_writable
 from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import Limits
 from .lazy_rows import solve_model
+from .summary import put_in_order, summarise, with_advice
 
 DEFAULT_BACKEND = "bnb"
 
@@ -113,17 +115,20 @@ def run_backend(
     accepted = info.options
     if unknown := sorted(set(settings.options) - set(accepted)):
         raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
+    asked = model.asking(model.question.for_one()) if settings.goal is Goal.ONE else model
+    check_hears(name, backend, asked.question)
     if on_proof and not info.certifies:
         raise InputError(f"{name} writes no certificate; --certificate needs --backend {DEFAULT_BACKEND}")
     if on_proof and settings.goal is Goal.ONE:
         raise InputError("a certificate is of all the optima; --certificate needs --goal count or --goal all")
 
-    search = Search(model, settings, listener)
+    search = Search(asked, settings, listener)
     search.wants_proof = on_proof is not None
     limits = Limits(settings.time_limit, settings.memory_limit)
 
     def answer() -> Status:
-        status = solve_model(backend, model, search, settings)
+        status = solve_model(backend, asked, search, settings)
+        put_in_order(asked, search)
         if settings.goal is Goal.ALL and search.optima and search.optima.count <= EXPANSION_LIMIT:
             search.optima.expand(limits.bytes_left())
         if on_proof and search.proof is not None:
@@ -137,59 +142,10 @@ def run_backend(
     except InputError:
         raise
     except STOPS as stop:
-        status, message = Status.LIMIT, stop_reason(stop)
+        status, message = Status.LIMIT, with_advice(stop_reason(stop), asked, search)
     except SolverFailure as failure:
         status, message = Status.ERROR, str(failure)
     except Exception as error:  # whatever a solver throws, its run is an error and never complete
         status, message = Status.ERROR, f"{type(error).__name__}: {error}"
     result = summarise(model, name, search, status, message, search.elapsed())
     return replace(result, phases={"import": import_seconds, **result.phases})
-
-
-def summarise(
-    model: CoverModel, name: str, search: Search, status: Status, message: str, seconds: float
-) -> Result:
-    optima = search.optima
-    if optima is None and search.placements:
-        optima = OptimaSet.from_placements(model.columns, search.placements)
-    count = None
-    if search.goal is not Goal.ONE and status is Status.INFEASIBLE:
-        count = 0
-    elif search.goal is not Goal.ONE and status is Status.COMPLETE:
-        count = search.count if search.count is not None else optima.count if optima else 0
-    best = optima.placement(0) if optima else search.best
-    if best is not None and model.violation(best):
-        best = None
-    return Result(
-        backend=name,
-        goal=search.goal,
-        status=status,
-        seconds=seconds,
-        cost=None if search.optimum is None else model.unscale(search.optimum),
-        count=count,
-        optima=optima,
-        best=None if best is None else model.labels(best),
-        best_cost=None if best is None else model.unscale(model.scaled_cost(best)),
-        bound=None if search.bound is None else model.unscale(search.bound),
-        message=" ".join(message.split()),
-        phases=_phases(search, status, seconds),
-        work=dict(search.work),
-        found_at=tuple(search.found_at),
-        aim=model.aim,
-        model=model,
-    )
-
-
-def _phases(search: Search, status: Status, seconds: float) -> dict[str, float]:
-    proven = status in (Status.COMPLETE, Status.INFEASIBLE)
-    ends = {
-        "build": search.built_at,
-        "first": search.found_at[0] if search.found_at else search.optimum_at,
-        "enumerate": search.found_at[-1] if search.found_at else seconds if proven else None,
-        "proof": seconds if proven else None,
-    }
-    phases, start = {}, 0.0
-    for phase, end in ends.items():
-        if end is not None:
-            phases[phase], start = max(end - start, 0.0), max(end, start)
-    return phases

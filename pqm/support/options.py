@@ -24,6 +24,8 @@ class Takes(Enum):
     """A whole number above zero."""
     AMOUNT = auto()
     """A number above zero."""
+    EXACT = auto()
+    """A number, zero or more, that may be written as text so that no digit is lost."""
     FILE = auto()
     """A path, which in a suite starts from the suite's folder."""
     BUSES = auto()
