@@ -6,6 +6,9 @@ import pytest
 from certificate_support import answer, members, text_of, truth_of
 
 from pqm.certificates.checker import tables
+from pqm.certificates.checker.elimination import Elimination
+from pqm.certificates.checker.problem import Problem
+from pqm.certificates.checker.values import Arithmetic
 from pqm.model.generators import generate
 
 
@@ -25,3 +28,12 @@ def test_any_order_of_joins_gives_what_the_search_does(costs, demand, small_tabl
         cost, optima = truth_of(model)
         assert members(data) == members(text_of(model, f"search {sum(model.costs)}")) == (cost, optima)
         assert answer(data) == (cost, len(optima))
+
+
+@pytest.mark.parametrize(("tight", "count"), [(set(), 3), ({0}, 2)])
+def test_a_join_discards_what_gives_a_tight_row_more_than_its_demand(tight, count):
+    """No answer shows this, since such choices are never optima. It keeps the tables small."""
+    block = Problem({0, 1}, {0: {0, 1}}, {0: 1}, tight)
+    elimination = Elimination(block, [0], [0], Arithmetic([0, 0], lambda column: 1), lambda: None)
+    elimination.join(0, 1)
+    assert elimination.value() == (0, count)
