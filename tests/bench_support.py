@@ -13,7 +13,8 @@ def write_suite(folder, backends, more="", networks='["ring.csv"]', seeds=(1,)):
     (folder / "ring.csv").write_text(RING_LINES)
     path = folder / "suite.toml"
     path.write_text(
-        f"version = 1\nnetworks = {networks}\nbackends = {backends}\nseeds = {list(seeds)}\n{more}"
+        f"version = 1\nnetworks = {networks}\nbackends = {backends}\nseeds = {list(seeds)}\n"
+        f"file_order = false\n{more}"
     )
     return path
 
@@ -28,7 +29,7 @@ def invent_results(folder, times, *, sizes=None, seeds=(1, 2, 3), edit=None, fau
     sizes = sizes or {"north": 20, "south": 40}
     records = []
     for (network, size), seed, (backend, seconds) in product(sizes.items(), seeds, times.items()):
-        jitter = 1 + 0.02 * ((seed + len(backend)) % 3)
+        jitter = 1 + 0.02 * (((seed or 0) + len(backend)) % 3)
         record = {
             "version": VERSION,
             "group": group,

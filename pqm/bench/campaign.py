@@ -38,7 +38,7 @@ def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callab
             raise InputError(f"{suite.path}: network {name}: {error}") from None
 
     @lru_cache(maxsize=4)
-    def shuffle(network: str, seed: int) -> CoverModel:
+    def shuffle(network: str, seed: int | None) -> CoverModel:
         return shuffled(models[network], seed)
 
     with store.writing(_describe(suite, models)):

@@ -63,7 +63,7 @@ class _Dispatcher:
         self.running: dict[str, tuple[Job, Any]] = {}
         """A job and its future, by the worker's address."""
         self.machines: dict[str, str] = {}
-        self._machine_of_heat: dict[tuple[str, int, int], str] = {}
+        self._machine_of_heat: dict[tuple[str, int | None, int], str] = {}
         self._attempts: Counter[tuple[str, str]] = Counter()
 
     def refresh_workers(self) -> None:

@@ -9,8 +9,9 @@ import pandas as pd
 from ..contract.terms import Goal
 from .measurements import Measurements, Outcome
 
-HEAT = ["network", "seed", "repeat"]
+HEAT = ["network", "order", "repeat"]
 SIZE_STEPS = (100, 1_000, 10_000)
+_LONGEST_NAMING = 60
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,13 @@ class Contest:
 
     @property
     def title(self) -> str:
-        least, most = self.runs["size"].min(), self.runs["size"].max()
-        sizes = f"{least:,}" + (f" to {most:,}" if most > least else "")
+        networks, sizes = self.networks, self.runs["size"]
+        named = ", ".join(networks)
+        if len(networks) > 1 and len(named) > _LONGEST_NAMING:
+            span = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.nunique() > 1 else "")
+            named = f"{len(networks)} networks of {span} buses"
         work = f"{self.group}, goal" if self.group else "Goal"
-        return f"{work} {self.goal}, {sizes} buses{self.machine_note}"
+        return f"{work} {self.goal}{self.machine_note}: {named}"
 
     def entrants(self) -> pd.DataFrame:
         """The runs of backends that attempted this goal."""

@@ -1,5 +1,6 @@
 """A campaign's refereed runs, as one table."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,11 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from ..contract.terms import READING
 from ..referee.faults import Fault
 from ..support.errors import InputError
 from .records import Record
 from .statistics import PENALTY
 from .storage import Store
+
+FILE_ORDER = "file order"
 
 
 class Outcome(StrEnum):
@@ -32,7 +36,8 @@ class Measurements:
     rulings: Mapping[str, Any]
     runs: pd.DataFrame
     """The stored fields, and `size`, `kind`, `outcome`, `solved` and `penalised` seconds. Also `confirmed`,
-    by an independent solver, and `certified`."""
+    by an independent solver, and `certified`; the `order` of the buses, as text; the seconds of `startup`;
+    and `reading`, the share of `seconds` in which pqm read the solver's answers."""
 
     def faults(self) -> list[tuple[str, Fault]]:
         """Each with its network. `Fault.backend` holds the run."""
@@ -41,6 +46,10 @@ class Measurements:
             for network, ruling in self.rulings.items()
             for fault in ruling["faults"]
         ]
+
+    def disputed(self) -> set[str]:
+        """The networks on which backends disagree, and nothing shows which is wrong."""
+        return {network for network, fault in self.faults() if fault.backend is None}
 
     def uncertified(self) -> list[tuple[str, str]]:
         """Each network whose certificate was stopped or failed, with the reason."""
@@ -67,6 +76,17 @@ class Measurements:
         return warnings
 
 
+def startup_seconds(runs: pd.DataFrame) -> float | None:
+    """The median; None if no run got as far as loading its solver."""
+    return float(runs["startup"].median()) if runs["startup"].notna().any() else None
+
+
+def reading_share(runs: pd.DataFrame) -> float:
+    """Of the time of the solved runs together."""
+    solved = runs[runs["solved"]]
+    return float((solved["reading"] * solved["seconds"]).sum() / (solved["seconds"].sum() or 1))
+
+
 def load_measurements(folder: Path) -> Measurements:
     """Runs that the referee has not heard yet are left out."""
     store = Store(folder)
@@ -91,7 +111,9 @@ def load_measurements(folder: Path) -> Measurements:
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Every type is stated. Left to guess, pandas 3 turns a None among texts into NaN, which is true."""
     types = {
-        **dict.fromkeys(("seconds", "peak_mb", "gap", "time_limit", "penalised"), "float64"),
+        **dict.fromkeys(
+            ("seconds", "peak_mb", "gap", "time_limit", "penalised", "startup", "reading"), "float64"
+        ),
         **dict.fromkeys(("solved", "confirmed", "certified"), "bool"),
         "size": "int64",
     }
@@ -106,6 +128,9 @@ def _row(record: Record, network: Mapping[str, Any], ruling: Mapping[str, Any]) 
         **record,
         "size": network["size"],
         "kind": network["kind"],
+        "order": FILE_ORDER if record["seed"] is None else f"seed {record['seed']}",
+        "startup": float(record["phases"].get("import", math.nan)),
+        "reading": min(record["work"].get(READING, 0) / 1e6 / (record["seconds"] or math.inf), 1),
         "outcome": outcome.value,
         "solved": solved,
         "confirmed": record["run"] in ruling["confirmed"],

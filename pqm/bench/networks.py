@@ -81,8 +81,10 @@ def _describe(key: str, value: Any) -> str:
     return f"{key} {' '.join(map(str, value)) if isinstance(value, list) else value}"
 
 
-def shuffled(model: CoverModel, seed: int) -> CoverModel:
-    """The same problem with its columns and rows in another order. Labels stay with their columns."""
+def shuffled(model: CoverModel, seed: int | None) -> CoverModel:
+    """The same problem in the order of a seed, or with None in its own. Labels stay with their columns."""
+    if seed is None:
+        return model
     draw = Random(f"shuffle {seed}").random  # the one method that Python keeps from release to release
     model = model.with_columns(sorted(range(len(model.columns)), key=lambda _: draw()))
     return model.shuffled_rows(lambda _: draw())

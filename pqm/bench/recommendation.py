@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..support.errors import name_some
 from .contests import HEAT, Contest, contests
-from .measurements import Measurements, Outcome
+from .measurements import Measurements, Outcome, reading_share, startup_seconds
 from .statistics import ratio_interval, shifted_geometric_mean
 
 TIE_MARGIN = 1.1
@@ -30,6 +30,10 @@ class Standing:
     ratio: float | None
     """To the first backend's mean."""
     interval: tuple[float, float] | None
+    startup_seconds: float | None
+    """The median time to load the solver, which is not in the mean."""
+    reading_share: float
+    """How much of a solved run's time pqm took to read the solver's answers."""
     peak_mb: float
     licence: str
     install: str
@@ -71,9 +75,15 @@ class Recommendation:
 
 
 def recommend(
-    measurements: Measurements, *, open_source: bool = False, outside: bool = False
+    measurements: Measurements, *, open_source: bool = False, outside: bool = False, by_size: bool = True
 ) -> list[Recommendation]:
-    """One for each goal and band of sizes. The flags admit only open-source, or only outside, solvers."""
+    """One for each group and goal, and `by_size` for each band of sizes."""
+    barred, disputed = barred_backends(measurements, open_source, outside), measurements.disputed()
+    return [_recommend(contest, barred, disputed) for contest in contests(measurements, by_size=by_size)]
+
+
+def barred_backends(measurements: Measurements, open_source: bool, outside: bool) -> dict[str, str]:
+    """With the reason. The flags admit only open-source, or only outside, solvers."""
     barred: dict[str, str] = {}
     for run in measurements.runs.to_dict("records"):
         if run["outcome"] == Outcome.WRONG:
@@ -82,8 +92,7 @@ def recommend(
             barred.setdefault(run["backend"], "it is not open source")
         elif outside and run["about"].get("in_house"):
             barred.setdefault(run["backend"], "it is in-house")
-    disputed = {network for network, fault in measurements.faults() if fault.backend is None}
-    return [_recommend(contest, barred, disputed) for contest in contests(measurements, by_size=True)]
+    return barred
 
 
 def _recommend(contest: Contest, barred: Mapping[str, str], disputed: set[str]) -> Recommendation:
@@ -129,6 +138,8 @@ def _rank(field: Mapping[str, pd.DataFrame]) -> list[Standing]:
                 mean_seconds=means[backend] if timed else None,
                 ratio=means[backend] / means[first] if timed else None,
                 interval=ratio_interval(times[backend], times[first]) if timed and len(runs) > 1 else None,
+                startup_seconds=startup_seconds(runs),
+                reading_share=reading_share(runs),
                 peak_mb=float(runs["peak_mb"].max()),
                 licence=about.get("licence", ""),
                 install=about.get("install", ""),
@@ -141,18 +152,21 @@ def _doubts(
     contest: Contest, ranking: list[Standing], winners: list[pd.DataFrame], disputed: set[str]
 ) -> Iterator[str]:
     if len(contest.networks) < ENOUGH_NETWORKS:
-        yield "only one network"
+        yield "it rests on only one network"
     if contest.runs.groupby(["network", "backend"]).size().min() < ENOUGH_RUNS:
-        yield f"fewer than {ENOUGH_RUNS} runs on a network"
+        yield f"a network has fewer than {ENOUGH_RUNS} runs of each backend"
     if contest.left_out:
-        yield f"{contest.left_out:,} left out of its runs, as not every backend made them on this machine"
+        yield f"{contest.left_out:,} of its runs are left out, as not every backend made them on this machine"
     if len(ranking) == 1:
-        yield "only one backend to choose from"
+        yield "there is only one backend to choose from"
     if not ranking or not ranking[0].solved:
         yield "nothing was solved"
     for standing in ranking:
         if standing.rank == 1 and standing.ratio and standing.ratio > WIDE_TIE:
-            yield f"{standing.backend} ties for want of networks, at {standing.ratio:.1f} times as long"
+            yield (
+                f"{standing.backend} took {standing.ratio:.1f} times as long as {ranking[0].backend} "
+                "on average, but that varied too much between networks to be sure of on others"
+            )
     if open_disputes := [network for network in contest.networks if network in disputed]:
         yield f"backends disagree on {name_some(open_disputes, 3)}, and nothing shows which is wrong"
     unproven = (runs[runs["solved"] & ~(runs["confirmed"] | runs["certified"])] for runs in winners)

@@ -23,9 +23,9 @@ Record = dict[str, Any]
 _NUMBER, _NOTHING = (int, float), type(None)
 FIELDS: Mapping[str, tuple[type, ...]] = {
     **dict.fromkeys(("group", "network", "run", "backend", "goal", "status", "message", "machine"), (str,)),
-    **dict.fromkeys(("seed", "repeat", "time_limit"), _NUMBER),
+    **dict.fromkeys(("repeat", "time_limit"), _NUMBER),
     **dict.fromkeys(("cost", "bound", "count"), (str, _NOTHING)),
-    **dict.fromkeys(("seconds", "peak_mb"), (*_NUMBER, _NOTHING)),
+    **dict.fromkeys(("seed", "seconds", "peak_mb"), (*_NUMBER, _NOTHING)),
     **dict.fromkeys(("phases", "work", "about"), (dict,)),
     "found": (str,),
     "curve": (list,),

@@ -18,14 +18,24 @@ def shifted_geometric_mean(seconds: ArrayLike) -> float:
     return float(_unshift(_shift(seconds).mean()))
 
 
-def ratio_interval(times: Sequence[ArrayLike], baseline: Sequence[ArrayLike]) -> tuple[float, float]:
+def slowdown(seconds: float, best: float) -> float:
+    """The ratio of two times, shifted so that a few milliseconds cannot make it large."""
+    return (seconds + SHIFT_SECONDS) / (best + SHIFT_SECONDS)
+
+
+def ratio_interval(
+    times: Sequence[ArrayLike], baseline: Sequence[ArrayLike], *, these_networks: bool = False
+) -> tuple[float, float]:
     """A 95% bootstrap interval for the ratio of two shifted geometric means.
 
     Each side has an array for each network, paired run for run. Networks are drawn, then runs within them.
+    For `these_networks` and no others, only the runs are drawn.
     """
     generator = np.random.default_rng(0)
     networks = [_shift(np.array([ours, theirs])) for ours, theirs in zip(times, baseline, strict=True)]
     copies = generator.multinomial(len(networks), [1 / len(networks)] * len(networks), RESAMPLES)
+    if these_networks:
+        copies = np.ones_like(copies)
     totals, runs = np.zeros((2, RESAMPLES)), np.zeros(RESAMPLES)
     for logs, drawn in zip(networks, copies.T, strict=True):
         size = logs.shape[1]

@@ -19,6 +19,7 @@ from .networks import MODEL_KEYS, NetworkEntry, parse_network
 from .toml_table import (
     COUNT,
     ENTRY,
+    FLAG,
     TABLE,
     TEXT,
     WHOLE,
@@ -45,11 +46,12 @@ _SHARED_KEYS = {
     "backends": list_of(ENTRY),
     "goals": list_of(one_of(Goal)),
     "seeds": list_of(WHOLE),
+    "file_order": FLAG,
     "repeats": COUNT,
     **kinds_of(_SHARED_SETTINGS),
     **MODEL_KEYS,
 }
-_DEFAULTS = {"goals": ["all"], "seeds": [1, 2, 3], "repeats": 1, "time_limit": 60}
+_DEFAULTS = {"goals": ["all"], "seeds": [1, 2, 3], "file_order": True, "repeats": 1, "time_limit": 60}
 _BACKEND_KEYS = {"backend": TEXT, "name": TEXT, **kinds_of(_PER_BACKEND)}
 
 
@@ -63,17 +65,19 @@ class Job:
     """The backend as the report calls it."""
     backend: str
     settings: Settings
-    seed: int
+    seed: int | None
+    """Of its shuffle; None for the order of the network's own file."""
     repeat: int
 
     @property
     def label(self) -> str:
         """Tells apart the runs on one network."""
-        return f"{self.name} (goal {self.settings.goal}, seed {self.seed}, repeat {self.repeat})"
+        order = "file order" if self.seed is None else f"seed {self.seed}"
+        return f"{self.name} (goal {self.settings.goal}, {order}, repeat {self.repeat})"
 
     @property
-    def heat(self) -> tuple[str, int, int]:
-        """The runs of a heat get the same shuffle, and are compared with one another."""
+    def heat(self) -> tuple[str, int | None, int]:
+        """The runs of a heat get the same order of buses, and are compared with one another."""
         return self.network, self.seed, self.repeat
 
     def identity(self) -> dict[str, Any]:
@@ -101,13 +105,16 @@ class Suite:
         return hashlib.sha256("".join(jobs).encode()).hexdigest()
 
     def as_begun(self, campaign: Mapping[str, Any]) -> "Suite":
-        """A built-in suite without the backends that joined it after `campaign` began."""
-        if self.path.parent != _BUILT_IN or not isinstance(entered := campaign["groups"], dict):
-            return self
-        earlier = replace(
-            self, jobs=tuple(job for job in self.jobs if job.name in entered.get(job.group, ()))
-        )
-        return earlier if earlier.digest == campaign["digest"] else self
+        """Without the runs that pqm did not make when `campaign` began.
+
+        Those are the runs in the file's order, and of backends that have since joined a built-in suite.
+        """
+        jobs = self.jobs
+        if self.path.parent == _BUILT_IN and isinstance(entered := campaign["groups"], dict):
+            jobs = tuple(job for job in jobs if job.name in entered.get(job.group, ()))
+        shuffles = tuple(job for job in jobs if job.seed is not None)
+        earlier = (replace(self, jobs=kept) for kept in (jobs, shuffles))
+        return next((suite for suite in earlier if suite.digest == campaign["digest"]), self)
 
 
 def read_suite(name_or_path: str) -> Suite:
@@ -150,7 +157,8 @@ def _add_networks(networks: dict[str, NetworkEntry], keys: dict[str, Any], place
 
 
 def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job]:
-    size = len(networks) * len(keys["backends"]) * len(keys["goals"]) * len(keys["seeds"]) * keys["repeats"]
+    seeds = [None, *keys["seeds"]] if keys["file_order"] else keys["seeds"]
+    size = len(networks) * len(keys["backends"]) * len(keys["goals"]) * len(seeds) * keys["repeats"]
     if size > MOST_RUNS:
         raise InputError(f"{place}: it asks for {size:,} runs; the most is {MOST_RUNS:,}")
     shared: dict[str, Any] = {
@@ -162,7 +170,7 @@ def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job
         name, backend, cuts, options = _parse_backend(entry, f"{place}: backend {number}")
         for goal in keys["goals"]:
             settings = Settings(goal=goal, cuts=cuts, options=options, **shared)
-            for network, seed, repeat in product(networks, keys["seeds"], range(1, keys["repeats"] + 1)):
+            for network, seed, repeat in product(networks, seeds, range(1, keys["repeats"] + 1)):
                 yield Job(
                     group=keys["title"],
                     network=network,
@@ -195,4 +203,8 @@ def _interleave(jobs: list[Job]) -> tuple[Job, ...]:
     """Round by round, in a new order each heat, so that a slow spell of the machine favours nobody."""
     draw = Random("interleave").random
     position = {network: index for index, network in enumerate(dict.fromkeys(job.network for job in jobs))}
-    return tuple(sorted(jobs, key=lambda job: (job.repeat, job.seed, position[job.network], draw())))
+
+    def turn(job: Job) -> tuple[float, ...]:
+        return job.repeat, job.seed is not None, job.seed or 0, position[job.network], draw()
+
+    return tuple(sorted(jobs, key=turn))

@@ -109,18 +109,37 @@ def test_a_slip_is_refused_before_anything_is_written(tmp_path, backends, networ
 
 
 @pytest.mark.parametrize(
-    ("name", "digest"),
+    ("name", "later", "digest"),
     [
-        ("quick", "c5ac4e0b79582b6d5500c090b492f448bacdaff8d97d7c2baad730a456f18eb2"),
-        ("paper", "8097f6e203f6f9c71b25bd18c8b39edc9b93e41a59da0d9395230b5db96d9750"),
-        ("grids", "a2a4af25acee543794a4e246f0eb4f18a009b28a5319acdcb54dc5723e335bc5"),
+        ("quick", {"d4", "rc2"}, "c5ac4e0b79582b6d5500c090b492f448bacdaff8d97d7c2baad730a456f18eb2"),
+        ("paper", {"d4", "rc2"}, "8097f6e203f6f9c71b25bd18c8b39edc9b93e41a59da0d9395230b5db96d9750"),
+        ("grids", {"d4", "rc2"}, "a2a4af25acee543794a4e246f0eb4f18a009b28a5319acdcb54dc5723e335bc5"),
+        ("quick", {"rc2"}, "cf4f7db345211d9599d1039fabc33ff150d256672f286ea82227b00c9df5128f"),
+        ("paper", {"rc2"}, "df155d68b6eb806921859bc40fba998a64b2371d90a796bc528772e352d0f4ec"),
+        ("grids", {"rc2"}, "d1426f53a58d4701d7007a99a1cc57f32e223f95ddf143a0d90ce27ecbe6cfdb"),
+        ("models", {"rc2"}, "2731be0c8ea835aecc56cf89c6f96c67ef714bd003bb1078a186c8fbb68c3058"),
     ],
 )
-def test_the_built_in_suites_of_pqm_0_1_0_can_still_be_resumed(name, digest):
+def test_the_built_in_suites_of_each_release_can_still_be_resumed(name, later, digest):
     suite = read_suite(name)
-    groups = dict.fromkeys(suite.groups, frozenset(job.name for job in suite.jobs) - {"d4"})
+    groups = dict.fromkeys(suite.groups, frozenset(job.name for job in suite.jobs) - later)
+    if name == "grids":
+        groups["IEEE 300"] -= {"clingo"}
     assert suite.as_begun({"groups": groups, "digest": digest}).digest == digest
     assert suite.as_begun({"groups": groups, "digest": "another"}) is suite
+
+
+def test_the_file_s_own_order_is_run_too_unless_the_folder_began_without(run_pqm, tmp_path):
+    suite = write_suite(tmp_path, ["bnb"])
+    run(suite)
+    suite.write_text(suite.read_text().replace("file_order = false", ""))
+    assert json.loads(run_pqm("bench", "suite.toml", "--out", "out", "--json").stdout)["planned"] == 1
+    run_campaign(read_suite(str(suite)), Store(tmp_path / "new"), None, lambda _: None)
+    assert [(each["seed"], each["run"]) for each in stored_runs(tmp_path / "new")] == [
+        (None, "bnb (goal all, file order, repeat 1)"),
+        (1, "bnb (goal all, seed 1, repeat 1)"),
+    ]
+    assert load_measurements(tmp_path / "new").runs["certified"].all()
 
 
 def test_runs_stored_without_a_best_cover_resume_beside_new_ones(tmp_path):

@@ -30,6 +30,7 @@ def test_groups_override_the_top_and_files_are_found_beside_the_suite(tmp_path):
         tmp_path,
         """version = 1
         seeds = [7]
+        file_order = false
         backends = ["highs", { backend = "highs", cuts = "plain" }]
         [[group]]
         networks = [{ source = "lines.csv", from_column = "here", to_column = 3, forbid = [2] }]
@@ -61,7 +62,7 @@ def test_groups_override_the_top_and_files_are_found_beside_the_suite(tmp_path):
 
 def test_backends_take_turns_in_a_changing_order(tmp_path):
     suite = read(tmp_path, PLAIN.replace('"highs"', '"highs", "cpsat", "bnb"') + "repeats = 3")
-    heats = [suite.jobs[start : start + 3] for start in range(0, 27, 3)]
+    heats = [suite.jobs[start : start + 3] for start in range(0, 36, 3)]
     assert all(len({job.heat for job in heat}) == 1 for heat in heats)
     assert {heat[0].name for heat in heats} == {"highs", "cpsat", "bnb"}
 
@@ -113,4 +114,5 @@ def test_shuffling_keeps_the_optima(model):
 def test_each_seed_gives_its_own_order():
     model = generate("mesh", 30, 1)
     assert shuffled(model, 1) == shuffled(model, 1)
+    assert shuffled(model, None) is model
     assert len({model.columns, shuffled(model, 1).columns, shuffled(model, 2).columns}) == 3
