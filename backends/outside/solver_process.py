@@ -13,9 +13,9 @@ from typing import TypeVar
 
 from pqm.contract.search import Search
 from pqm.contract.watchdog import run_watched
-from pqm.running.process_tree import guarded_process
 from pqm.support.errors import LimitReached, SolverFailure
 from pqm.support.limits import MEGABYTE, resident_bytes
+from pqm.support.process_tree import guarded_process
 
 T = TypeVar("T")
 

@@ -22,8 +22,8 @@ from ..model.cover import CoverModel
 from ..model.generated_rows import QUICK_STEPS
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import INTERRUPTED, ctrl_c_kept
+from ..support.process_tree import ProcessTree, guarded_process
 from .journal import Gauges, read_entries, read_gauges
-from .process_tree import ProcessTree, guarded_process
 from .summary import summarise
 
 GRACE_SECONDS = 1.0
