@@ -120,6 +120,7 @@ class Builder:
         self.lines, self.kinds, self.blocks, self.depth = [], set(), [], 0
         # One fault is enough for a refusal, so a second kind of fault would only hide the first.
         self.careless = draw.choice([None, draw.choice(CARELESS), draw.choice(CARELESS)])
+        self.price_slip = self.careless == "price" and draw.choice(["close", "in", "out", "row"])
         demand = {row: demand for row, demand in enumerate(model.demands) if demand}
         problem = Sketch(set(range(len(self.costs))), {row: set(model.rows[row]) for row in demand}, demand)
         while draw.random() < 0.3:
@@ -145,12 +146,14 @@ class Builder:
         return (sum(self.costs) + 1 if least is None else least) + self.draw.choice(offsets)
 
     def saves(self, column, substitutes):
-        return self.costs[column] + self.slips("dominated") > sum(self.costs[other] for other in substitutes)
+        return self.costs[column] + self.slips("saving") > sum(self.costs[other] for other in substitutes)
 
     def proof(self, problem):
         self.depth += 1
         # Early marks and blocks give `probe` and `again` something to work on.
         opening = [exclude if self.depth == 1 else block] if self.draw.random() < 0.35 else []
+        if self.depth == 1 and self.careless in OPENING:
+            opening = [OPENING[self.careless]]
         for step in opening + self.draw.choices(STEPS, k=self.draw.randint(0, 3)):
             if problem.columns:
                 again(self, problem) or step(self, problem)
@@ -422,11 +425,12 @@ class Tree:
         reduced = {each: scale * self.builder.costs[each] - paid[each] for each in self.problem.columns}
         unfixed = self.problem.columns - ins - outs
         least += sum(reduced[column] for column in ins) + sum(min(0, reduced[column]) for column in unfixed)
-        room = scale * self.most - least - self.builder.slips("price")
-        return room >= 0 and (
-            ins | {column for column in unfixed if -reduced[column] > room},
-            outs | {column for column in unfixed if reduced[column] > room},
-            exact | {row for row in self.problem.rows if prices.get(row, 0) > room},
+        room, slip = scale * self.most - least, self.builder.price_slip
+        return room - (slip == "close") >= 0 and (
+            ins | {column for column in unfixed if -reduced[column] > room - (slip == "in")},
+            outs | {column for column in unfixed if reduced[column] > room - (slip == "out")},
+            exact
+            | {row for row in prices if row in self.problem.rows and prices[row] > room - (slip == "row")},
         )
 
 
@@ -435,5 +439,7 @@ STEPS = [force, implied, implied, dominated, probe, probe, exclude, exclude, eli
 ENDINGS = [end, branch, branch, bound, search]
 CARELESS = [
     *("shrink", "force", "implied", "dominated", "probe", "settle", "block", "eliminate", "again"),
-    *("bound", "search", "cut", "price", "short"),
+    *("bound", "search", "cut", "short", "saving", "saving", "price", "price", "price", "price"),
 ]
+# A fault that is off by one seldom changes the answer, so a proof that is to have one opens with its step.
+OPENING = {"saving": dominated, "price": exclude, "implied": implied}
