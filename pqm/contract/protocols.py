@@ -1,6 +1,6 @@
 """What a backend and an incremental solver must provide."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -46,6 +46,28 @@ class Backend(Protocol):
 
         Otherwise raise `LimitReached`, `SolverFailure`, or `BackendUnavailable` if it does not apply.
         """
+
+
+class BestPlacement(NamedTuple):
+    """A best placement for one amount of money, in whole units of cost."""
+
+    limit: int
+    placement: Placement
+    number: int | None
+    """How many placements are as good, if they were counted."""
+
+
+class BudgetCurve(Protocol):
+    def trace(self, limits: Sequence[int], counting: bool) -> Iterator[BestPlacement]:
+        """A proven answer for each limit, in any order. Raises as `Backend.solve` does."""
+
+
+@runtime_checkable
+class CurveTracing(Protocol):
+    """A backend that answers many budgets for less than it takes to answer each."""
+
+    def open_budgets(self, model: CoverModel, search: Search) -> BudgetCurve:
+        """`model` asks for a budget, which gives the weights. Its own limit does not matter."""
 
 
 class LinearRow(NamedTuple):
