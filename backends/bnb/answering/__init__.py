@@ -1,0 +1,1 @@
+"""Answering each kind of question, by one or more passes of the search."""
