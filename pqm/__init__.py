@@ -1,6 +1,6 @@
 """Every optimal placement of power-quality monitors, proven.
 
-Only the names in `__all__` are public: `load`, `build_model`, `solve`, `compare`, `verify` and `plan`
+Only the names in `__all__` are public: `load`, `build_model`, `solve`, `compare`, `fuzz`, `verify` and `plan`
 with their types, the paper's matrices, and what a third-party backend needs.
 """
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from .contract.terms import Goal, Status
     from .formulation.building import build_model
     from .formulation.matrices import paper_matrices
+    from .fuzzing.failures import Failure
+    from .fuzzing.fuzzer import Fuzzing, fuzz
     from .milp.nogood import NoGoodBackend
     from .milp.program import RecordedProgram
     from .model.cover import CoverModel
@@ -34,6 +36,8 @@ __all__ = [
     "BackendUnavailable",
     "Comparison",
     "CoverModel",
+    "Failure",
+    "Fuzzing",
     "Goal",
     "IncrementalSolver",
     "InputError",
@@ -52,6 +56,7 @@ __all__ = [
     "Verification",
     "build_model",
     "compare",
+    "fuzz",
     "load",
     "paper_matrices",
     "plan",
@@ -67,6 +72,8 @@ _NAMES_BY_MODULE = {
     ".contract.terms": "Goal Status",
     ".formulation.building": "build_model",
     ".formulation.matrices": "paper_matrices",
+    ".fuzzing.failures": "Failure",
+    ".fuzzing.fuzzer": "Fuzzing fuzz",
     ".milp.nogood": "NoGoodBackend",
     ".milp.program": "RecordedProgram",
     ".model.cover": "CoverModel",

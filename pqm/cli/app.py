@@ -14,7 +14,7 @@ from ..support.interrupts import ctrl_c_kept
 from .output import Exit, input_warnings_printed, print_error
 
 _MODULE_OF = {
-    **{name: name for name in ("solve", "compare", "verify", "checker", "plan", "export")},
+    **{name: name for name in ("solve", "compare", "fuzz", "verify", "checker", "plan", "export")},
     **dict.fromkeys(("bench", "report", "recommend"), "bench"),
     "backends": "backends",
 }

@@ -7,6 +7,7 @@ import typer
 
 from ..model.export import WcnfForm, check_export_path, export_model
 from ..model.network import Network
+from ..support.files import check_outputs
 from .options import JsonOption, ModelOptions, NetworkArgument, with_option_groups
 from .output import print_json, progress, say
 from .subject import say_subject, subject_facts
@@ -19,7 +20,8 @@ def export(
     output: Annotated[
         Path,
         typer.Option(
-            metavar="FILE", help="Ends in .lp, .mps or .wcnf. FILE.map.csv gives each variable's bus."
+            metavar="FILE",
+            help="Ends in .lp, .mps, .wcnf, .csv, .mat, .cover or .json. FILE.map.csv names the buses.",
         ),
     ],
     wcnf_form: Annotated[
@@ -31,6 +33,7 @@ def export(
 ) -> None:
     """Write the model for another solver."""
     check_export_path(output, wcnf_form)
+    check_outputs({"--output": output}, [network, *map(model_options.given.get, ("costs", "weights"))])
     source, model = model_options.read(network)
     names = source.bus_names if isinstance(source, Network) else None
     with progress(model.name):

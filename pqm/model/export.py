@@ -1,4 +1,4 @@
-"""Writing a model for other solvers. Users' text goes only into the map beside it, so it breaks no parser."""
+"""Writing a model for other solvers. Users' text goes only where it can break no parser."""
 
 import csv
 import io
@@ -8,9 +8,13 @@ from itertools import count
 from pathlib import Path
 
 from ..support.errors import InputError
-from ..support.files import StrPath, check_writable, guard_cell, write_text
+from ..support.files import StrPath, atomic_path, check_writable, guard_cell, write_text
 from ..support.numerals import cost_text
 from .cover import CoverModel
+from .cover_text import cover_lines
+from .matrix_export import csv_lines, write_mat
+from .questions.optima import OPTIMA
+from .saved import model_text
 
 # Some readers stop at 255 characters a line, and a cost may have 61.
 _TERMS_PER_LINE = 3
@@ -34,22 +38,27 @@ def export_model(
     target = Path(path)
     check_export_path(target, wcnf_form)
     suffix = target.suffix.lower()
-    lines = _wcnf(model, wcnf_form) if wcnf_form else _WRITERS[suffix](model)
-    text = "".join(f"{line}\n" for line in lines)
+    if model.question != OPTIMA and suffix not in _WITH_QUESTIONS:
+        raise InputError(f"{target}: this format cannot hold --{model.question.name}; write .json or .cover")
     table = io.StringIO()
     rows = csv.writer(table, lineterminator="\n")
     rows.writerow(("variable", "bus", "name"))
     for column, label in enumerate(model.columns):
-        variable = column + 1 if suffix == ".wcnf" else _variable(column)
+        variable = column + 1 if suffix in _NUMBERED else _variable(column)
         rows.writerow((variable, guard_cell(label), guard_cell((bus_names or {}).get(label, ""))))
-    write_text(target, text)
+    if suffix == ".mat":
+        with atomic_path(target) as scratch:
+            write_mat(model, scratch)
+    else:
+        lines = _wcnf(model, wcnf_form) if wcnf_form else _WRITERS[suffix](model)
+        write_text(target, "".join(f"{line}\n" for line in lines))
     write_text(_map_path(target), table.getvalue())
     return _map_path(target)
 
 
 def check_export_path(path: Path, wcnf_form: WcnfForm | None = None) -> None:
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: the name must end in one of {', '.join(_WRITERS)}")
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: the name must end in one of {', '.join(SUFFIXES)}")
     if wcnf_form and path.suffix.lower() != ".wcnf":
         raise InputError(f"{path}: --wcnf-form needs a name that ends in .wcnf")
     check_writable(path)
@@ -149,4 +158,14 @@ def _at_least(demand: int, variables: list[int], fresh: Iterator[int]) -> Iterat
     yield [reached[-1]]
 
 
-_WRITERS: Mapping[str, Callable[[CoverModel], Iterable[str]]] = {".lp": _lp, ".mps": _mps, ".wcnf": _wcnf}
+_WRITERS: Mapping[str, Callable[[CoverModel], Iterable[str]]] = {
+    ".lp": _lp,
+    ".mps": _mps,
+    ".wcnf": _wcnf,
+    ".csv": csv_lines,
+    ".cover": cover_lines,
+    ".json": lambda model: model_text(model).splitlines(),
+}
+SUFFIXES = (*_WRITERS, ".mat")
+_NUMBERED = (".wcnf", ".cover", ".mat")
+_WITH_QUESTIONS = (".cover", ".json")

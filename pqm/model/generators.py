@@ -1,17 +1,19 @@
 """Seeded families of covering problems, for differential tests and benchmarks."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isqrt
 from random import Random
+from typing import TypeVar
 
 from ..support.errors import InputError
 from .cover import CostLike, CoverModel
 
+T = TypeVar("T")
 Rows = list[set[int]]
 Edge = tuple[int, int]
 
 
-class _Draws:
+class Draws:
     """Built on `random()` alone: the one method whose sequence Python keeps from release to release."""
 
     def __init__(self, *key: object) -> None:
@@ -29,8 +31,14 @@ class _Draws:
             chosen.add(self.between(0, size - 1))
         return chosen
 
+    def one_of(self, choices: Sequence[T]) -> T:
+        return choices[self.between(0, len(choices) - 1)]
 
-def _neighbourhoods(size: int, edges: Iterable[Edge]) -> Rows:
+    def order(self, size: int) -> list[int]:
+        return sorted(range(size), key=lambda _: self._random())
+
+
+def neighbourhoods(size: int, edges: Iterable[Edge]) -> Rows:
     rows = [{bus} for bus in range(size)]
     for one, other in edges:
         rows[one].add(other)
@@ -38,40 +46,40 @@ def _neighbourhoods(size: int, edges: Iterable[Edge]) -> Rows:
     return rows
 
 
-def _tree(size: int, draws: _Draws) -> Rows:
-    return _neighbourhoods(size, [(bus, draws.between(0, bus - 1)) for bus in range(1, size)])
+def _tree(size: int, draws: Draws) -> Rows:
+    return neighbourhoods(size, [(bus, draws.between(0, bus - 1)) for bus in range(1, size)])
 
 
-def _mesh(size: int, draws: _Draws) -> Rows:
+def _mesh(size: int, draws: Draws) -> Rows:
     """Like a transmission grid: about 1.4 lines a bus, each to a bus nearby."""
     ends = [*range(1, size), *(bus for bus in range(1, size) if draws.chance(0.5))]
     reach = isqrt(size) + 1
-    return _neighbourhoods(size, [(bus, draws.between(max(0, bus - reach), bus - 1)) for bus in ends])
+    return neighbourhoods(size, [(bus, draws.between(max(0, bus - reach), bus - 1)) for bus in ends])
 
 
-def _dense_mesh(size: int, draws: _Draws) -> Rows:
+def _dense_mesh(size: int, draws: Draws) -> Rows:
     """Three lines a bus, to anywhere, so that no small cut divides it."""
     edges = [(bus, draws.between(0, bus - 1)) for bus in range(1, size)]
     edges += [(draws.between(0, size - 1), draws.between(0, size - 1)) for _ in range(2 * size)]
-    return _neighbourhoods(size, edges)
+    return neighbourhoods(size, edges)
 
 
-def _lattice(size: int, draws: _Draws) -> Rows:
+def _lattice(size: int, draws: Draws) -> Rows:
     """A near-square grid whose last row may be short."""
     width = max(1, isqrt(size) - draws.between(0, 1))
     across = [(bus - 1, bus) for bus in range(size) if bus % width]
-    return _neighbourhoods(size, across + [(bus - width, bus) for bus in range(width, size)])
+    return neighbourhoods(size, across + [(bus - width, bus) for bus in range(width, size)])
 
 
-def _sparse_cover(size: int, draws: _Draws) -> Rows:
+def _sparse_cover(size: int, draws: Draws) -> Rows:
     return [draws.subset(size, draws.between(2, 4)) for _ in range(size)]
 
 
-def _dense_cover(size: int, draws: _Draws) -> Rows:
+def _dense_cover(size: int, draws: Draws) -> Rows:
     return [draws.subset(size, draws.between(2 + size // 10, 2 + size // 4)) for _ in range(2 * size)]
 
 
-FAMILIES: Mapping[str, Callable[[int, _Draws], Rows]] = {
+FAMILIES: Mapping[str, Callable[[int, Draws], Rows]] = {
     "tree": _tree,
     "mesh": _mesh,
     "dense-mesh": _dense_mesh,
@@ -80,7 +88,7 @@ FAMILIES: Mapping[str, Callable[[int, _Draws], Rows]] = {
     "dense-cover": _dense_cover,
 }
 
-COSTS: Mapping[str, Callable[[_Draws], CostLike]] = {
+COSTS: Mapping[str, Callable[[Draws], CostLike]] = {
     "unit": lambda _: 1,
     "tied": lambda draws: draws.between(1, 3),
     "zero": lambda draws: 0 if draws.chance(0.15) else draws.between(1, 2),
@@ -103,7 +111,7 @@ def generate(
     for what, number, least in (("size", size, 1), ("demand", demand, 1), ("fixed", fixed, 0)):
         if type(number) is not int or number < least:
             raise InputError(f"{family}: {what} must be a whole number, {least} or more, not {number!r}")
-    shape, prices, needs, pins = (_Draws(family, size, seed, part) for part in range(4))
+    shape, prices, needs, pins = (Draws(family, size, seed, part) for part in range(4))
     rows = FAMILIES[family](size, shape)
     pinned = sorted(pins.subset(size, fixed))
     fixed_in = {column for column in pinned if pins.chance(0.5)}

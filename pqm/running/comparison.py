@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..contract.registry import backend_names
+from ..contract.registry import BackendLike, backend_names, check_backend_names, name_backends
 from ..contract.settings import Settings, takes_settings
 from ..model.cover import CoverModel
 from ..referee.faults import Fault
 from ..referee.ruling import judge
 from ..support.errors import InputError
 from ..support.interrupts import INTERRUPTED, ctrl_c_kept
-from .isolation import Run, check_backend_names, run_isolated
+from .isolation import Run, run_isolated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,19 +62,19 @@ def _row(run: Run, wrong: bool) -> dict[str, object]:
 
 
 @takes_settings(without=["options"], time_limit=DEFAULT_TIME_LIMIT)
-def compare(model: CoverModel, backends: Iterable[str] | None = None, **settings: Any) -> Comparison:
+def compare(model: CoverModel, backends: Iterable[BackendLike] | None = None, **settings: Any) -> Comparison:
     """Run `backends`, or every registered one, and check that they find the same optima.
 
+    Each is a name, or a function or class of your own.
     The limits, in seconds and megabytes, are for each backend. Ctrl-C judges what has been found so far.
     """
     return run_comparison(model, choose_backends(backends), Settings(**settings))
 
 
-def choose_backends(backends: Iterable[str] | None) -> list[str]:
+def choose_backends(backends: Iterable[BackendLike] | None) -> list[str]:
     if backends is None:
         return backend_names()
-    given = backends.split(",") if isinstance(backends, str) else backends
-    names = list(dict.fromkeys(name.strip() for name in given if name.strip()))
+    names = name_backends(backends)
     if not names:
         raise InputError("--backends names no backend")
     check_backend_names(names)
@@ -90,7 +90,7 @@ def run_comparison(
 ) -> Comparison:
     runs: list[Run] = []
     for name in names:
-        run = Run(name, skip_reason=INTERRUPTED)
+        run = Run(str(name), skip_reason=INTERRUPTED)
         if not (runs and runs[-1].interrupted):
             with suppress(KeyboardInterrupt):
                 run = run_isolated(model, name, settings, on_found and partial(on_found, name))

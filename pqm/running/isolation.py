@@ -2,18 +2,17 @@
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..contract.protocols import BackendInfo
-from ..contract.registry import backend_names, backend_prefixes, find_backend
+from ..contract.registry import check_backend_names as check_backend_names
 from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings
@@ -22,7 +21,7 @@ from ..model.cover import CoverModel
 from ..model.generated_rows import QUICK_STEPS
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import INTERRUPTED, ctrl_c_kept
-from ..support.process_tree import ProcessTree, guarded_process
+from ..support.process_tree import ProcessTree, cause_of_death, guarded_process
 from .journal import Gauges, read_entries, read_gauges
 from .summary import summarise
 
@@ -66,14 +65,6 @@ class Run:
         return self.message == INTERRUPTED
 
 
-def check_backend_names(names: Iterable[str]) -> None:
-    """Refuse an unknown name before any long work, loading no backend into this process."""
-    known, prefixes = backend_names(), tuple(backend_prefixes())
-    for name in names:
-        if name.endswith("-") or not (name in known or name.startswith(prefixes)):
-            find_backend(name)  # raises, with the choices
-
-
 @ctrl_c_kept()
 def run_isolated(
     model: CoverModel, name: str, settings: Settings, on_found: Callable[[int], None] | None = None
@@ -84,24 +75,24 @@ def run_isolated(
         folder = Path(scratch)
         command = [sys.executable, "-P", "-m", "pqm.running.worker", scratch]
         request = pickle.dumps((model, name, settings))
-        with guarded_process(command, request, _environment(scratch), folder / "log") as tree:
+        with guarded_process(command, request, worker_environment(scratch), folder / "log") as tree:
             ending, peak = _watch(tree, folder, settings, on_found)
             stopped = time.monotonic()
         if not (folder / "outcome").exists():
-            status, message = ending or (Status.ERROR, _cause_of_death(tree.root.returncode, folder / "log"))
+            status, message = ending or (Status.ERROR, cause_of_death(tree.root.returncode, folder / "log"))
             result, info = _salvage(model, name, settings, folder, status, message, stopped)
-            return Run(name, result, info, peak / _MEGABYTE)
+            return Run(str(name), result, info, peak / _MEGABYTE)
         outcome, info, own_peak = pickle.loads((folder / "outcome").read_bytes())
     if ending and ending[1] == INTERRUPTED:
         raise KeyboardInterrupt  # it came as the run ended, and the caller must still hear it
     if isinstance(outcome, BackendUnavailable):
-        return Run(name, info=info, skip_reason=" ".join(str(outcome).removeprefix(f"{name}: ").split()))
+        return Run(str(name), info=info, skip_reason=" ".join(str(outcome).removeprefix(f"{name}: ").split()))
     if isinstance(outcome, InputError):
         raise outcome
-    return Run(name, replace(outcome, model=model), info, max(peak, own_peak) / _MEGABYTE)
+    return Run(str(name), replace(outcome, model=model), info, max(peak, own_peak) / _MEGABYTE)
 
 
-def _environment(scratch: str) -> dict[str, str]:
+def worker_environment(scratch: str) -> dict[str, str]:
     return {
         **os.environ,
         **dict.fromkeys(_THREAD_VARIABLES, "1"),
@@ -145,16 +136,6 @@ def _breach(gauges: Gauges, resident: int, launched: float, settings: Settings) 
     if settings.time_limit is not None and now > gauges.started + settings.time_limit + GRACE_SECONDS:
         return Status.LIMIT, "time limit (killed)"
     return None
-
-
-def _cause_of_death(exit_status: int, log: Path) -> str:
-    cause = f"exit status {exit_status}"
-    with suppress(ValueError):
-        cause = signal.Signals(-exit_status).name
-    with log.open("rb") as file:
-        file.seek(max(0, log.stat().st_size - 2000))
-        last_words = file.read().decode(errors="replace").strip().splitlines()
-    return f"crashed with {cause}" + (f": {' '.join(last_words[-1].split())[:200]}" if last_words else "")
 
 
 def _salvage(

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..certificates.writing import write_certificate
 from ..contract.hearing import check_hears
-from ..contract.registry import find_backend, load_backend
+from ..contract.registry import BackendLike, find_backend, load_backend, name_backend
 from ..contract.result import Result
 from ..contract.search import Listener, Search
 from ..contract.settings import Settings, takes_settings
@@ -30,18 +30,24 @@ ProofTaker = Callable[[Iterable[str]], None]
 
 @takes_settings()
 def solve(
-    model: CoverModel, backend: str = DEFAULT_BACKEND, *, certificate: StrPath | None = None, **settings: Any
+    model: CoverModel,
+    backend: BackendLike = DEFAULT_BACKEND,
+    *,
+    certificate: StrPath | None = None,
+    **settings: Any,
 ) -> Result:
     """Find all the optima of `model`, their count, or one of them.
 
+    `backend` is a name, or a function or class of your own.
     `time_limit` is in seconds and `memory_limit` in megabytes. They hold for the referee too.
     A limit or Ctrl-C gives status `limit`. A run that ends in a proof writes it to the file `certificate`.
     """
+    name = name_backend(backend)
     if certificate is None:
-        return run_refereed(model, backend, Settings(**settings))[0]
+        return run_refereed(model, name, Settings(**settings))[0]
     check_writable(certificate)
     proofs: list[Iterable[str]] = []
-    result, limits = run_refereed(model, backend, Settings(**settings), on_proof=proofs.append)
+    result, limits = run_refereed(model, name, Settings(**settings), on_proof=proofs.append)
     return with_certificate(result, certificate, model, proofs, limits)
 
 
@@ -145,7 +151,7 @@ def run_backend(
         status, message = Status.LIMIT, with_advice(stop_reason(stop), asked, search)
     except SolverFailure as failure:
         status, message = Status.ERROR, str(failure)
-    except Exception as error:  # whatever a solver throws, its run is an error and never complete
+    except (Exception, SystemExit) as error:  # whatever a solver throws, its run is never complete
         status, message = Status.ERROR, f"{type(error).__name__}: {error}"
     result = summarise(model, name, search, status, message, search.elapsed())
     return replace(result, phases={"import": import_seconds, **result.phases})

@@ -52,7 +52,7 @@ def summarise(
         for score in (search.optimum, None if best is None else model.score(best), search.bound)
     )
     return Result(
-        backend=name,
+        backend=str(name),
         goal=search.goal,
         status=status,
         seconds=seconds,

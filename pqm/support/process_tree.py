@@ -55,7 +55,11 @@ class ProcessTree:
 
 @contextmanager
 def guarded_process(
-    command: Sequence[str], request: bytes | None, environment: Mapping[str, str], log: Path
+    command: Sequence[str],
+    request: bytes | None,
+    environment: Mapping[str, str],
+    log: Path,
+    folder: Path | None = None,
 ) -> Iterator[ProcessTree]:
     """Run `command` with `request` as its input. If we are killed, it and the folder of `log` go too.
 
@@ -74,6 +78,7 @@ def guarded_process(
             stdout=subprocess.PIPE if request is None else noise,
             stderr=noise,
             env=environment,
+            cwd=folder,
             start_new_session=True,
         ) as child,
     ):
@@ -91,3 +96,17 @@ def guarded_process(
             guard.kill()
             with suppress(BrokenPipeError):  # it may hold the rest of a request that was never read
                 child.stdin.close()
+
+
+def cause_of_death(exit_status: int, log: Path) -> str:
+    cause = f"exit status {exit_status}"
+    with suppress(ValueError):
+        cause = signal.Signals(-exit_status).name
+    return f"crashed with {cause}: {last_words(log)}".removesuffix(": ")
+
+
+def last_words(log: Path) -> str:
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - 2000))
+        lines = file.read().decode(errors="replace").strip().splitlines()
+    return " ".join(lines[-1].split())[:200] if lines else ""

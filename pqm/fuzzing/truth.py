@@ -1,0 +1,59 @@
+"""The answer to which a search is held: by brute force, or by a certificate that has been checked."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from ..certificates.checking import FailedStep
+from ..certificates.fingerprints import same_members
+from ..contract.result import Result
+from ..contract.settings import Settings
+from ..contract.terms import Status
+from ..model.cover import CoverModel
+from ..running.certifying import fresh_certificate
+from ..running.solving import DEFAULT_BACKEND, run_backend
+from ..support.errors import LimitReached, SolverFailure
+from ..support.interrupts import INTERRUPTED
+from ..support.limits import Limits
+
+BRUTE = "brute"
+BRUTE_FORCE, CERTIFICATE = "brute force", "a certified search"
+"""The `backend` of a true answer, as it reads in a fault's reason."""
+MOST_BRUTE_COLUMNS = 16
+SECONDS = 60.0
+
+
+class NoTruth(Exception):
+    """The answer could not be proven, so nothing can be said of a search's."""
+
+
+def true_answer(model: CoverModel, judged: str = "") -> Result:
+    """Every optimum, for judging the backend `judged`. Raises `NoTruth`."""
+    free = len(model.columns) - len(model.fixed_in) - len(model.fixed_out)
+    return _answer(model, by_brute_force=free <= MOST_BRUTE_COLUMNS and judged != BRUTE)
+
+
+@lru_cache(maxsize=4)
+def _answer(model: CoverModel, by_brute_force: bool) -> Result:
+    try:
+        return _tried_in_full(model) if by_brute_force else Limits(SECONDS).back_up(lambda: _certified(model))
+    except (LimitReached, SolverFailure, FailedStep) as failure:
+        if str(failure) == INTERRUPTED:
+            raise KeyboardInterrupt from None
+        raise NoTruth(f"{BRUTE_FORCE if by_brute_force else CERTIFICATE} gave no proof: {failure}") from None
+
+
+def _tried_in_full(model: CoverModel) -> Result:
+    result = run_backend(model, BRUTE, Settings())
+    if result.status not in (Status.COMPLETE, Status.INFEASIBLE):
+        raise SolverFailure(result.message)
+    return replace(result, backend=BRUTE_FORCE)
+
+
+def _certified(model: CoverModel) -> Result:
+    result, certificate = fresh_certificate(model, Settings(time_limit=SECONDS), lambda: None)
+    proven = certificate.prove()
+    if proven.optima.count != result.count or (
+        result.optima and not same_members(proven.optima.diagram, result.optima.diagram)
+    ):
+        raise FailedStep(f"the certificate proves another set than {DEFAULT_BACKEND} gave")
+    return replace(result, backend=CERTIFICATE)
