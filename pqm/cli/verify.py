@@ -8,8 +8,8 @@ import typer
 from ..contract.settings import Settings
 from ..model.cover import CoverModel
 from ..model.network import Network
-from ..readers.common.bus_lookup import BusLookup
 from ..readers.placements.lists import Layout
+from ..readers.placements.monitors import site_lookup
 from ..support.numerals import cost_text, count_for_people
 from ..verifier.claims import read_claim
 from ..verifier.inquiry import Extent, Verification
@@ -63,7 +63,7 @@ def verify(
     placement, as from a paper, use --claim optimal.
     """
     source, model = model_options.read(network)
-    given = None if placements is None else read_claim(placements, model, BusLookup(source), layout)
+    given = None if placements is None else read_claim(placements, model, site_lookup(source, model), layout)
     with progress(model.name) as update:
         solver = DEFAULT_VERIFIER if backend is None else backend
         outcome = run_verification(model, given, solver, settings, update, certificate, claim)

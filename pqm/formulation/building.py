@@ -11,12 +11,14 @@ from ..model.cover import CostLike, CoverModel, exact_cost
 from ..model.injection import InjectionRule, ZeroInjection
 from ..model.network import Network
 from ..model.sag_table import SagTable
+from ..model.wiring import Wirings
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.tables.costs import read_costs
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
-from ..support.options import Option, Takes, check_company, declared_options, options_in_use
+from ..support.options import Option, Takes, as_flag, check_company, declared_options, options_in_use
 from .asking import near_question, with_budget
+from .channels import with_channels
 from .equipment import zero_injection_buses
 from .injection_model import InjectionModel
 from .sag_rows import DEFAULT_SOURCE_REACTANCE, deciding_rows, find_sags
@@ -104,6 +106,16 @@ def build_model(
             for_networks=True,
         ),
     ] = None,
+    channels: Annotated[
+        int | None,
+        Option(
+            Takes.COUNT,
+            "A monitor measures at most L lines. A placement then says which.",
+            "L",
+            clashes=("redundancy", "line_outage", "existing", "zero_injection", "sag_threshold", "budget"),
+            for_networks=True,
+        ),
+    ] = None,
     within: Annotated[
         CostLike | None,
         Option(
@@ -131,7 +143,9 @@ def build_model(
     The columns of a cost table are given by title, or by number from 1.
     `zero_injection` is "auto" or a list of buses. Requirements that nothing can meet raise `InputError`.
     """
-    in_use = options_in_use(MODEL_OPTIONS, locals())
+    given = dict(locals())
+    in_use = options_in_use(MODEL_OPTIONS, given)
+    flags = [as_flag(MODEL_OPTIONS[name], given[name]) for name in in_use]
     if redundancy < 1:
         raise InputError(f"--redundancy must be at least 1, not {redundancy}")
     _check_combination(network, in_use)
@@ -155,7 +169,7 @@ def build_model(
         rows += zip(network.row_labels, network.rows, demands, strict=True)
         required |= network.fixed_in
         forbidden |= network.fixed_out
-        aim = network.aim
+        aim, flags = network.aim, [*network.options, *flags]
         if within is None and cheapest is None and budget is None:
             question = network.question
     elif sag_threshold is not None:
@@ -184,6 +198,7 @@ def build_model(
         fixed_in=required | installed,
         fixed_out=forbidden,
         name=network.name,
+        options=flags,
     ).asking(question)
     if isinstance(aim, ZeroInjection):
         return _feasible(InjectionModel(model, aim))
@@ -193,6 +208,8 @@ def build_model(
     if model.unmeetable_rows():
         noun = "the fault at" if sag_threshold else "bus" if isinstance(network, Network) else "row"
         raise InputError(explain_infeasibility(model, "fault" if isinstance(network, SagTable) else noun))
+    if channels is not None and isinstance(network, Network):
+        return with_channels(model, network, channels)
     return replace(model, aim=aim) if aim else model
 
 
@@ -209,6 +226,8 @@ def _check_combination(network: Network | CoverModel, in_use: list[str]) -> None
         raise InputError(
             f"{network.name}: {for_networks[0]} needs a network; this is a plain covering problem"
         )
+    if isinstance(network, CoverModel) and isinstance(network.aim, Wirings):
+        in_use = [*in_use, "channels"]
     for name in in_use:
         check_company(MODEL_OPTIONS, name, in_use)
     if isinstance(network, SagTable) and "sag_threshold" not in in_use:

@@ -39,7 +39,7 @@ class InjectionModel(CoverModel):
 
     def __init__(self, frame: CoverModel, aim: ZeroInjection) -> None:
         """`frame` has the columns, their costs and those that are fixed, and no row."""
-        shared = ("columns", "costs", "fixed_in", "fixed_out", "cost_decimals", "name", "question")
+        shared = ("columns", "costs", "fixed_in", "fixed_out", "cost_decimals", "name", "question", "options")
         vars(self).update({field: getattr(frame, field) for field in shared}, aim=aim, _frame=frame)
 
     @property

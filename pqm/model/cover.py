@@ -82,6 +82,8 @@ class CoverModel:
     """What the rows are for, unless that is to observe every bus or they are the whole story."""
     question: Question = OPTIMA
     """Which placements are wanted. A backend gets another than `OPTIMA` only if it says that it hears it."""
+    options: tuple[str, ...] = field(default=(), compare=False)
+    """Those that it was built with, as flags, for a plan to quote."""
 
     by_rule: ClassVar[bool] = False
     """Whether a rule says what is valid, so that the rows are only derived, and may be too many to list."""
@@ -98,6 +100,7 @@ class CoverModel:
         fixed_in: Iterable[int] = (),
         fixed_out: Iterable[int] = (),
         name: str = "model",
+        options: Iterable[str] = (),
     ) -> CoverModel:
         """Rows and fixed columns hold column indices. Costs and demands default to 1."""
         labels = tuple(map(str, columns))
@@ -115,6 +118,7 @@ class CoverModel:
             fixed_out=frozenset(fixed_out),
             cost_decimals=decimals,
             name=name,
+            options=tuple(options),
         )
 
     def __post_init__(self) -> None:

@@ -6,12 +6,14 @@ The command line makes `--redundancy K` from that, and suites the key `redundanc
 """
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, name_some
+
+_VALUES_QUOTED = 200
 
 
 class Takes(Enum):
@@ -52,6 +54,8 @@ class Option:
     """By default the keyword, with hyphens."""
     default: Any = None
     """Filled in from the signature, like `flag`."""
+    idle_if_empty: bool = False
+    """Whether a list of no buses asks for nothing. Filled in too."""
 
 
 def declared_options(owner: Callable[..., object]) -> dict[str, Option]:
@@ -63,9 +67,8 @@ def declared_options(owner: Callable[..., object]) -> dict[str, Option]:
             if not isinstance(option, Option):
                 raise TypeError(f"{owner.__name__}: declare {name} as Annotated[..., Option(...)]")
             default = None if option.takes in (Takes.BUSES, Takes.PAIRS) else parameter.default
-            options[name] = replace(
-                option, flag=option.flag or f"--{name.replace('_', '-')}", default=default
-            )
+            flag = option.flag or f"--{name.replace('_', '-')}"
+            options[name] = replace(option, flag=flag, default=default, idle_if_empty=parameter.default == ())
     return options
 
 
@@ -73,10 +76,23 @@ def options_in_use(options: Mapping[str, Option], values: Mapping[str, Any]) -> 
     """The keywords whose values ask for something."""
 
     def is_idle(option: Option, value: Any) -> bool:
+        if option.idle_if_empty and isinstance(value, Collection):
+            return not len(value)
         nothing = option.takes in (Takes.FLAG, Takes.WHOLE) and not value
         return value is None or nothing or (option.default is not None and value == option.default)
 
     return [name for name, option in options.items() if not is_idle(option, values[name])]
+
+
+def as_flag(option: Option, value: Any) -> str:
+    """For people to read. What no flag can hold, such as a mapping of costs, is only mentioned."""
+    if option.takes is Takes.FLAG:
+        return option.flag
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return f"{option.flag} {value}"
+    if isinstance(value, Collection) and not isinstance(value, Mapping):
+        return f"{option.flag} {name_some(map(str, value), _VALUES_QUOTED)}"
+    return f"{option.flag} (given in Python)"
 
 
 def check_company(options: Mapping[str, Option], name: str, in_use: list[str]) -> None:

@@ -15,9 +15,9 @@ from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
-from ..readers.common.bus_lookup import BusLookup
 from ..readers.common.text import read_bytes
 from ..readers.placements.lists import Layout, Line
+from ..readers.placements.monitors import site_lookup
 from ..referee.members import invalid_placement
 from ..running.certifying import count_or_stop, fresh_certificate
 from ..running.solving import DEFAULT_BACKEND
@@ -81,7 +81,7 @@ def verify(
             stacklevel=3,  # past `takes_settings`
         )
     elif not isinstance(placements, EllipsisType):
-        given = read_claim(placements, model, BusLookup(model), Layout(layout) if layout else None)
+        given = read_claim(placements, model, site_lookup(model, model), Layout(layout) if layout else None)
     return run_verification(model, given, backend, asked, certificate=certificate, extent=Extent(claim))
 
 
