@@ -62,13 +62,28 @@ class ZeroInjection(Sightings):
 
     def _after_propagation(self, dark: Set[int]) -> set[int]:
         unknown = set(dark)
-        pending = list({equation for bus in dark for equation in self.equations[bus]})
+        self._propagate(unknown, dark)
+        return unknown
+
+    def _propagate(self, unknown: set[int], changed: Set[int]) -> set[int]:
+        solved = set()
+        pending = list({equation for bus in changed for equation in self.equations[bus]})
         while pending:
             if len(open_ := self.near[pending.pop()] & unknown) == 1:
                 (bus,) = open_
                 unknown.remove(bus)
+                solved.add(bus)
                 pending += self.equations[bus]
-        return unknown
+        return solved
+
+    def take_implied(self, unknown: set[int], revealed: Set[int]) -> set[int]:
+        """Take from `unknown`, and return, what the rule gives now that the buses `revealed` are known."""
+        if self.rule is InjectionRule.SEQUENTIAL:
+            return self._propagate(unknown, revealed)
+        affected = self._linked(revealed, unknown) - revealed
+        solved = affected - self.unobserved(affected)
+        unknown -= solved
+        return solved
 
     def short_of_equations(self, dark: Set[int]) -> Iterator[frozenset[int]]:
         """For each bus that a largest matching leaves over, the buses that compete with it for equations."""

@@ -1,38 +1,67 @@
 """A plan as users hold it: the analysis, and the ways to write it out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..contract.result import Result
 from ..contract.settings import Settings
 from ..model.cover import CoverModel
 from ..model.network import Network
+from ..readers.common.bus_lookup import BusLookup
+from ..support.errors import InputError
 from ..support.files import StrPath
 from ..support.limits import Limits
-from .analysis import Analysis, analyse
-from .tables import as_frames, write_tables
+from . import spreadsheets
+from .analysis import Analysis, analyse, analyse_best
+from .installation import Installation, order_installation
+from .tables import plan_tables
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .drawing.scene import Scene
+
 DEFAULT_TOP = 5
+PAGE_SUFFIX = ".html"
+TABLE_SUFFIXES = (*spreadsheets.SUFFIXES, PAGE_SUFFIX)
+PICTURE_SUFFIXES = (".png", ".svg")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Analysis):
+    @cached_property
+    def installation(self) -> Installation:
+        """The chosen monitors in an order of installation, with the coverage after each."""
+        return order_installation(self)
+
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
-        """The tables `buses`, `top`, `monitor_counts`, `observers` and `failures`."""
-        return as_frames(self)
+        """The tables by name, such as `summary`, `monitors`, `buses` and `top`."""
+        return spreadsheets.as_frames(plan_tables(self, self.installation))
 
     def write_tables(self, path: StrPath) -> None:
-        """One .xlsx workbook, or for NAME.csv the buses there and each other table in NAME-TABLE.csv."""
-        write_tables(self, path)
+        """An .xlsx workbook, an .html page with a map, or NAME.csv with a NAME-TABLE.csv for each table."""
+        suffix = spreadsheets.check_suffix(path, TABLE_SUFFIXES, "tables are")
+        tables = plan_tables(self, self.installation)
+        if suffix == PAGE_SUFFIX:
+            from .drawing.page import write_page  # Bokeh is slow to import
+
+            write_page(self, self.installation, self._scene, tables, path)
+        else:
+            spreadsheets.write_spreadsheet(tables, path, main="buses")
 
     def plot(self, path: StrPath) -> None:
         """Draw the network and the chosen placement, as .png or .svg."""
+        spreadsheets.check_suffix(path, PICTURE_SUFFIXES, "a picture is")
         from .drawing.picture import draw  # Matplotlib is slow to import
 
-        draw(self, path)
+        draw(self, self.installation, self._scene, path)
+
+    @cached_property
+    def _scene(self) -> "Scene | None":
+        from .drawing.scene import scene_of
+
+        return scene_of(self, self.installation)
 
 
 def plan(
@@ -40,14 +69,36 @@ def plan(
     result: Result,
     *,
     top: int = DEFAULT_TOP,
-    choose: int = 1,
+    choose: int | str = 1,
+    coordinates: StrPath | None = None,
+    allow_unproven: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Plan:
-    """Analyse a complete result for `network`, and detail the optimum ranked `choose` by redundancy.
+    """Analyse a complete result for `network`, and detail the placement ranked `choose` by redundancy.
 
+    `coordinates` is a table of the buses' positions, for pictures. With `allow_unproven`, a result that is
+    not complete gives a plan of its best placement, whose `proven` is False.
     Past `time_limit` seconds or `memory_limit` megabytes it raises `LimitReached`.
     """
     asked = Settings(time_limit=time_limit, memory_limit=memory_limit)
-    analysis = Limits(asked.time_limit, asked.memory_limit).run(lambda: analyse(network, result, top, choose))
-    return Plan(**vars(analysis))
+    network = located(network, coordinates)
+
+    def work() -> Analysis:
+        if allow_unproven and not (result.optima and result.count == result.optima.count):
+            return analyse_best(network, result)
+        return analyse(network, result, top, choose)
+
+    analysis = Limits(asked.time_limit, asked.memory_limit).run(work)
+    return Plan(**{field.name: getattr(analysis, field.name) for field in fields(analysis)})
+
+
+def located(network: Network | CoverModel, coordinates: StrPath | None) -> Network | CoverModel:
+    """`network`, with its buses where the table says."""
+    if coordinates is None:
+        return network
+    if not isinstance(network, Network):
+        raise InputError(f"{network.name}: --coordinates needs a network; this is a plain covering problem")
+    from ..readers.tables.coordinates import read_coordinates
+
+    return replace(network, coordinates=read_coordinates(coordinates, BusLookup(network)))

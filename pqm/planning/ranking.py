@@ -1,6 +1,6 @@
 """The heaviest members of a diagram, without listing it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import prod
 from operator import itemgetter
 from typing import Any
@@ -47,6 +47,23 @@ def count_heaviest(diagram: Diagram, weights: Sequence[int]) -> int:
         greatest.append(top)
         ties.append(sum([prod([ties[child] for child in children]) for children in reaching]))
     return ties[-1]
+
+
+def heaviest_of_each_branch(
+    diagram: Diagram, weights: Sequence[int]
+) -> tuple[list[int], Callable[[int], Placement]]:
+    """For each branch of the root, its greatest weight, and a function that gives a member with it."""
+    best: list[Candidate] = []
+    candidates: list[Candidate] = []
+    for node in diagram:
+        candidates = []
+        for columns, children in node:
+            candidate: Candidate = sum([weights[column] for column in columns]), columns, None
+            for child in children:
+                candidate = candidate[0] + best[child][0], candidate, best[child]
+            candidates.append(candidate)
+        best.append(max(candidates, key=itemgetter(0)))
+    return [candidate[0] for candidate in candidates], lambda branch: _columns(candidates[branch])
 
 
 def _columns(candidate: Candidate) -> Placement:

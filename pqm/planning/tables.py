@@ -1,133 +1,90 @@
-"""A plan as tables: DataFrames, CSV files or a workbook. Bus labels and names are always text."""
+"""A plan as tables. One bus to a cell, so that no list can outgrow it; only a monitor's lines share one."""
 
-import csv
-from collections.abc import Sequence
-from contextlib import ExitStack
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Mapping, Sequence
 
 from ..model.network import Network
-from ..support.errors import InputError
-from ..support.files import StrPath, atomic_path, guard_cell, printable
-from ..support.numerals import count_text
-from .analysis import Analysis
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-Cell = str | int | float | bool
-
-SUFFIXES = (".csv", ".xlsx")
-
-_EXACT_IN_A_SPREADSHEET = 10**15
-_SHEET_ROWS = 1_048_576
+from ..model.wiring import Wirings
+from .analysis import Analysis, Ranked
+from .installation import Installation
+from .spreadsheets import Cell, Table
+from .summary import summary_table
 
 
-class Table(NamedTuple):
-    header: tuple[str, ...]
-    rows: Sequence[tuple[Cell, ...]]
-
-
-def plan_tables(plan: Analysis) -> dict[str, Table]:
-    """One bus to a cell, so that no list can outgrow it."""
-    names = plan.network.bus_names if isinstance(plan.network, Network) else {}
-    chosen, passive = set(plan.chosen), set(plan.zero_injection)
-    buses = Table(
-        ("bus", "name", "in_optima", "share", "chosen"),
-        [
-            (bus, names.get(bus, ""), role(plan, bus), float(share), bus in chosen)
-            for bus, share in plan.shares.items()
-        ],
+def plan_tables(plan: Analysis, installation: Installation) -> dict[str, Table]:
+    """In the order of a workbook's sheets."""
+    names = bus_names(plan)
+    tables = {"summary": summary_table(plan, installation), "monitors": _monitors(plan, installation)}
+    if installation.unobserved:
+        rows = [(thing, names.get(thing, "")) for thing in installation.unobserved]
+        tables["unobserved"] = Table((plan.noun, "name"), rows)
+    tables["buses"] = _buses(plan)
+    if plan.proven:
+        tables["top"] = _placements(plan, plan.top, "")
+        if plan.by_premium:
+            tables["by_premium"] = _placements(plan, plan.by_premium, "P")
+            tables["different"] = _placements(plan, plan.different, "D")
+        tables["monitor_counts"] = Table(("monitors", "optima"), list(plan.monitor_counts.items()))
+    tables["observers"] = Table(
+        (plan.noun, "monitor"),
+        [(seen, monitor) for seen, monitors in plan.observers.items() for monitor in monitors or ("",)],
     )
-    if passive:
-        buses = Table((*buses.header, "zero_injection"), [(*row, row[0] in passive) for row in buses.rows])
-    return {
-        "buses": buses,
-        "top": Table(
-            ("rank", "redundancy_index", "bus", "name"),
-            [
-                (rank, index, bus, names.get(bus, ""))
-                for rank, (index, buses) in enumerate(plan.top, 1)
-                for bus in buses
-            ],
-        ),
-        "monitor_counts": Table(("monitors", "optima"), list(plan.monitor_counts.items())),
-        "observers": Table(
-            (plan.noun, "monitor"),
-            [(seen, monitor) for seen, monitors in plan.observers.items() for monitor in monitors or ("",)],
-        ),
-        "failures": Table(
-            ("failed_monitor", "dark_bus" if plan.noun == "bus" else "missed_fault"),
-            [(monitor, bus) for monitor, buses in plan.dark_if_failed.items() for bus in buses],
-        ),
+    tables["failures"] = Table(
+        ("failed_monitor", "dark_bus" if plan.noun == "bus" else "missed_fault"),
+        [(monitor, bus) for monitor, buses in plan.dark_if_failed.items() for bus in buses],
+    )
+    return tables
+
+
+def bus_names(plan: Analysis) -> Mapping[str, str]:
+    return plan.network.bus_names if isinstance(plan.network, Network) else {}
+
+
+def _monitors(plan: Analysis, installation: Installation) -> Table:
+    names, steps = bus_names(plan), installation.steps
+    existing = sum(step.existing for step in steps)
+    columns: dict[str, Sequence[Cell]] = {
+        "step": [max(0, at - existing) for at in range(1, len(steps) + 1)],
+        "bus": [step.bus for step in steps],
+        "name": [names.get(step.bus, "") for step in steps],
+        "action": ["existing" if step.existing else "buy" for step in steps],
+        "cost": [step.cost for step in steps],
     }
+    if any(step.lines is not None for step in steps):
+        columns["channels"] = [len(step.lines or ()) for step in steps]
+        columns["lines_to"] = ["; ".join(step.lines or ()) for step in steps]
+    columns["spent"] = [step.spent for step in steps]
+    columns["observed"] = [step.observed for step in steps]
+    columns["coverage"] = [installation.coverage(step.observed) for step in steps]
+    return _from_columns(columns)
 
 
-def role(plan: Analysis, bus: str) -> str:
-    share = plan.shares[bus]
-    return "always" if share == 1 else "sometimes" if share else "never"
+def _buses(plan: Analysis) -> Table:
+    buses = plan.aim.buses if isinstance(plan.aim, Wirings) else plan.view.sites
+    names, chosen = bus_names(plan), set(map(plan.bus_of, plan.chosen))
+    columns: dict[str, Sequence[Cell]] = {"bus": buses, "name": [names.get(bus, "") for bus in buses]}
+    if plan.proven:
+        columns["in_optima"] = [plan.roles[bus] for bus in buses]
+        columns["share"] = [plan.shares[bus] for bus in buses]
+    columns["chosen"] = [bus in chosen for bus in buses]
+    if passive := set(plan.zero_injection):
+        columns["zero_injection"] = [bus in passive for bus in buses]
+    return _from_columns(columns)
 
 
-def as_frames(plan: Analysis) -> dict[str, "pd.DataFrame"]:
-    import pandas as pd
-
-    # Counts can be too large for any NumPy type.
-    return {
-        name: pd.DataFrame(list(rows), columns=list(header), dtype=object if "optima" in header else None)
-        for name, (header, rows) in plan_tables(plan).items()
-    }
-
-
-def check_table_path(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: tables are written as {' or '.join(SUFFIXES)}")
-
-
-def write_tables(plan: Analysis, path: StrPath) -> None:
-    check_table_path(path)
-    write = _write_csv if Path(path).suffix.lower() == ".csv" else _write_workbook
-    write(plan_tables(plan), Path(path))
+def _placements(plan: Analysis, offered: Sequence[Ranked], letter: str) -> Table:
+    names, is_wired = bus_names(plan), isinstance(plan.aim, Wirings)
+    rows: list[tuple[Cell, ...]] = []
+    for place, (index, monitors) in enumerate(offered, 1):
+        rank, money = (
+            f"{letter}{place}" if letter else place,
+            (plan.cost_of(monitors), plan.premium_of(monitors)),
+        )
+        for monitor, bus in zip(monitors, map(plan.bus_of, monitors), strict=True):
+            rows.append((rank, index, bus, names.get(bus, ""), *money, *[monitor] * is_wired))
+    return Table(
+        ("rank", "redundancy_index", "bus", "name", "cost", "premium", *["monitor"] * is_wired), rows
+    )
 
 
-def _write_csv(tables: dict[str, Table], path: Path) -> None:
-    # No file is replaced until all are written.
-    with ExitStack() as pending:
-        for name, (header, rows) in tables.items():
-            target = path if name == "buses" else path.with_stem(f"{path.stem}-{name}")
-            scratch = pending.enter_context(atomic_path(target))
-            # Without the mark, Excel reads UTF-8 in the local code page.
-            with scratch.open("w", encoding="utf-8-sig", newline="") as file:
-                csv.writer(file).writerows([header, *([_csv_cell(cell) for cell in row] for row in rows)])
-
-
-def _csv_cell(cell: Cell) -> Cell:
-    if isinstance(cell, str):
-        return guard_cell(cell)
-    return count_text(cell) if type(cell) is int else cell
-
-
-def _write_workbook(tables: dict[str, Table], path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    if any(len(table.rows) >= _SHEET_ROWS for table in tables.values()):
-        raise InputError(f"{path}: a table has more rows than a worksheet holds; write .csv instead")
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        workbook = Workbook(write_only=True)
-        for name, (header, rows) in tables.items():
-            sheet = workbook.create_sheet(name)
-            sheet.freeze_panes = "A2"
-            for column in range(1, len(header) + 1):
-                sheet.column_dimensions[get_column_letter(column)].width = 18
-            for row in (header, *rows):
-                cells = []
-                for value in row:
-                    if isinstance(value, int) and value >= _EXACT_IN_A_SPREADSHEET:
-                        value = count_text(value)
-                    cell = WriteOnlyCell(sheet, printable(value) if isinstance(value, str) else value)
-                    if isinstance(value, str):
-                        cell.data_type = "s"  # or a leading = would make it a formula
-                    cells.append(cell)
-                sheet.append(cells)
-        workbook.save(file)
+def _from_columns(columns: Mapping[str, Sequence[Cell]]) -> Table:
+    return Table(tuple(columns), list(zip(*columns.values(), strict=True)))

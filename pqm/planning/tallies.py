@@ -1,9 +1,11 @@
 """Exact tallies over every member of a diagram, without listing it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 from math import prod
+from operator import and_, or_
 
 from ..optima.diagram import Diagram, count_members, factorise
 
@@ -28,6 +30,26 @@ def column_shares(diagram: Diagram) -> dict[int, Fraction]:
                     completions[child] += through // counts[child]
         shares.update({column: Fraction(used, counts[-1]) for column, used in uses.items()})
     return shares
+
+
+def groups_in_all(diagram: Diagram, groups: Sequence[int]) -> list[int]:
+    """The groups of which every member has a column. `groups` has each column's.
+
+    Parts of a branch are chosen freely, so the branch is sure of a group only if one of its parts is.
+    """
+    common, factors = factorise(diagram)
+    certain = {groups[column] for column in common}
+    for factor in factors:
+        bits: dict[int, int] = {}
+        masks: list[int] = []
+        for node in factor:
+            by_branch = []
+            for columns, children in node:
+                own = [1 << bits.setdefault(groups[column], len(bits)) for column in columns]
+                by_branch.append(reduce(or_, own + [masks[child] for child in children], 0))
+            masks.append(reduce(and_, by_branch))
+        certain.update(group for group, bit in bits.items() if masks[-1] >> bit & 1)
+    return sorted(certain)
 
 
 def size_histogram(diagram: Diagram) -> Histogram:

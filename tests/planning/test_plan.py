@@ -63,11 +63,13 @@ def test_options_change_the_optima_but_not_what_a_monitor_observes():
     assert tuple(planned(network, line_outage=True).observers) == network.buses
 
 
-def test_no_plan_from_part_of_the_optima(run_pqm):
+def test_no_shares_from_part_of_the_optima(run_pqm):
     with pytest.raises(pqm.InputError, match="needs every optimum"):
         pqm.plan(pqm.load("ieee14"), pqm.solve(ieee(14), "highs", max_solutions=2))
     done = run_pqm("plan", "ieee14", "--backend", "highs", "--max-solutions", 2, "--json")
-    assert (done.returncode, json.loads(done.stdout)["status"]) == (3, "limit")
+    report = json.loads(done.stdout)
+    assert (done.returncode, report["status"], report["proven"], report["gap"]) == (3, "limit", False, 0)
+    assert "shares" not in report
 
 
 def test_the_command(run_pqm, tmp_path):
@@ -79,7 +81,7 @@ def test_the_command(run_pqm, tmp_path):
     assert report["chosen"] == report["top"][1]["buses"] == ["2", "6", "8", "9"]
     assert report["shares"]["7"] == {"share": 0.6, "exact": "3/5"}
     assert imread(tmp_path / "p.png").std() > 0
-    assert len(list(tmp_path.glob("t*.csv"))) == 5
+    assert len(list(tmp_path.glob("t*.csv"))) == 7
     assert "as rank 1, but with" in run_pqm("plan", "ieee300").stdout
     assert run_pqm("plan", "ieee14", "--plot", "p.bmp").returncode == 2
 
@@ -110,7 +112,7 @@ def test_huge_counts_keep_every_digit(tmp_path):
         (line(["only"]), {"only"}),
         (pqm.Network("islands", tuple("abcde"), ((0, 1),)), set("abcde")),
         (pqm.Network("no lines", tuple("abc"), ()), set("abc")),
-        (line(list(map(str, range(500)))), {"always", "sometimes", "never"}),
+        (line(list(map(str, range(500)))), {"always", "sometimes", "never", "Measured line"}),
     ],
 )
 def test_pictures_show_names_as_text(tmp_path, network, wanted):

@@ -20,6 +20,8 @@ Pairs = NDArray[np.int64]
 _PIVOTS = 60
 _ROUNDS = 60
 _PARTING_ROUNDS = 15
+_HUGE = 20_000
+"""An island of so many buses gets half of each."""
 _LARGEST_RING = 12
 _BUSES_PER_BATCH = 1000
 _TINY = 1e-6
@@ -56,12 +58,12 @@ def _island(graph: Any) -> Plane:
     size = graph.shape[0]
     if size <= _LARGEST_RING:
         return _ring(size)[np.argsort(csgraph.depth_first_order(graph, 0, return_predecessors=False))]
-    pivots, hops = _pivots(graph, min(_PIVOTS, 4 + size // 8))
+    pivots, hops = _pivots(graph, min(_PIVOTS if size < _HUGE else _PIVOTS // 2, 4 + size // 8))
     near, apart = _near_pairs(graph)
     far_weights = _pivot_weights(hops)
     total = np.bincount(near[:, 0], apart**-2, size) + far_weights.sum(axis=1)
     points = _first_guess(hops, pivots)
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if size < _HUGE else _ROUNDS // 2):
         wished = _wishes(points[near[:, 0]], points[near[:, 1]], apart) / apart**2
         points = (_sums(near[:, 0], wished, size) + _far_wishes(points, pivots, hops, far_weights)) / total
     return _lying_flat(_parted(points))
@@ -129,7 +131,7 @@ def _parted(points: Plane) -> Plane:
     """Push apart buses that crowd one another, as far as there is room."""
     area = 4 * math.pi * np.sqrt(np.linalg.det(np.cov(points.real, points.imag)).clip(0))
     clearance = min(0.6, 0.8 * math.sqrt(area / len(points)))
-    for _ in range(_PARTING_ROUNDS):
+    for _ in range(_PARTING_ROUNDS if len(points) < _HUGE else _PARTING_ROUNDS // 2):
         flat = np.column_stack([points.real, points.imag])
         apart, others = (each[:, 1:] for each in KDTree(flat, balanced_tree=False).query(flat, k=4))
         pushes = (points[:, None] - points[others]) * (clearance - apart).clip(0) / (apart + _TINY)

@@ -1,4 +1,4 @@
-"""Where to draw each bus. Files carry no coordinates, so distances on the page follow hops in the network."""
+"""Positions for a network small enough to have a label on every bus. It weighs every pair of buses."""
 
 import networkx as nx
 import numpy as np
@@ -11,8 +11,8 @@ Points = NDArray[np.float64]
 _ROUNDS = 60
 
 
-def bus_positions(network: Network, clearance: float) -> Points:
-    """In units of about one line's length, wider than tall, with buses kept `clearance` apart."""
+def small_layout(network: Network) -> Points:
+    """Distances follow hops. In units of about one line's length, and wider than tall."""
     size = len(network.buses)
     if size <= 2:
         return np.column_stack([np.arange(size, dtype=np.float64), np.zeros(size)])
@@ -27,8 +27,8 @@ def bus_positions(network: Network, clearance: float) -> Points:
     points = np.array([placed[bus] for bus in range(size)])
     apart = _separations(points)[1]
     points *= hops.sum() / apart.sum()
-    points = (points - points.mean(axis=0)) @ np.linalg.svd(points - points.mean(axis=0))[2].T
-    return _spread(points, np.array(graph.edges, dtype=np.int64).reshape(-1, 2), clearance)
+    centred = points - points.mean(axis=0)
+    return np.asarray(centred @ np.linalg.svd(centred)[2].T)
 
 
 def _first_guess(hops: Points) -> Points:
@@ -46,7 +46,7 @@ def _separations(points: Points) -> tuple[Points, Points]:
     return offsets, np.linalg.norm(offsets, axis=2)
 
 
-def _spread(points: Points, lines: NDArray[np.int64], clearance: float) -> Points:
+def spread(points: Points, lines: NDArray[np.int64], clearance: float) -> Points:
     """Push buses off one another, and off lines that they would seem to be on."""
     for round_ in range(_ROUNDS):
         offsets, apart = _separations(points)

@@ -1,164 +1,145 @@
-"""A plan as a picture. Shape and fill carry the meaning, so it reads the same in greyscale."""
+"""A plan as a picture that reads the same in greyscale."""
 
 import textwrap
-import warnings
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from ...model.aims import CriticalBuses
 from ...model.injection import ZeroInjection
-from ...model.network import Network
-from ...model.sag_table import SagTable
 from ...model.sags import Sags
-from ...support.errors import InputError
-from ...support.files import StrPath, atomic_path, printable
-from ...support.numerals import cost_text, count_for_people
+from ...model.wiring import Wirings
+from ...support.files import StrPath, printable
+from ...support.numerals import cost_for_people
 from ..analysis import Analysis
-from ..tables import role
-from .layout import bus_positions
+from ..installation import Installation
+from ..summary import coverage, standing
+from .charts import CHART_INCHES, all_charts, charts_asked_for, draw_charts, grid_for
+from .figures import drawing, save
+from .scene import ALARM, GREY, INK, OTHER_LINE, RING, Scene, Style
 
-MAX_DRAWN_BUSES = 400
-
-_SUFFIXES = (".png", ".svg")
-_INK, _GREY, _PALE = "#12355b", "#8a8a8a", "#e2e2e2"
-_LONGEST_INNER_LABEL = 4
-
-# (role, has a monitor in the chosen placement): legend text, marker, fill, outline, label colour
-_STYLES = {
-    ("always", True): ("Monitor, in every optimum", "s", _INK, _INK, "white"),
-    ("sometimes", True): ("Monitor, in some optima", "o", _INK, _INK, "white"),
-    ("sometimes", False): ("No monitor here, but in some optima", "o", "white", _INK, "black"),
-    ("never", False): ("In no optimum", "h", _PALE, _PALE, "#444444"),
-}
-_RING: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "none", "mec": "#c2571a", "mew": 1.5}
-
-# Users' text is never typeset as mathematics, stays text in SVG, and equal plans give equal files.
-_SETTINGS: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "pqm"}
+_MARKERS = {"square": ("s", 0.92), "circle": ("o", 1), "hexagon": ("h", 1), "diamond": ("D", 0.85)}
+_RING: dict[str, Any] = {"marker": "o", "ls": "", "mfc": "none", "mec": RING}
+_LARGE_MAP_INCHES = 15
+_MOST_AS_VECTORS = 10_000
 
 
-def check_picture_path(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: a picture is written as {' or '.join(_SUFFIXES)}")
-
-
-def draw(plan: Analysis, path: StrPath) -> None:
-    check_picture_path(path)
-    network = plan.network
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        drawable = not isinstance(network, SagTable) and len(plan.shares) <= MAX_DRAWN_BUSES
-        figure = (
-            _network_figure(plan, network) if isinstance(network, Network) and drawable else _summary(plan)
+def draw(plan: Analysis, installation: Installation, scene: Scene | None, path: StrPath) -> None:
+    charts = (charts_asked_for if scene and scene.is_labelled else all_charts)(plan, installation)
+    rows, columns = grid_for(charts)
+    width, height = _map_inches(scene) if scene else (0, 0)
+    heights = ([height + 1.2] if scene else []) + ([rows * CHART_INCHES] if charts else [])
+    with drawing():
+        figure = Figure(
+            figsize=(max(width, 8, columns * CHART_INCHES), sum(heights) + 0.6), layout="constrained"
         )
-        optima = "the only optimum" if plan.count == 1 else f"one of {count_for_people(plan.count)} optima"
-        name = textwrap.shorten(printable(Path(network.name).name), 60, placeholder="...")
-        if isinstance(plan.aim, ZeroInjection):
-            name += f", with zero injection by the {plan.aim.rule} rule"
-        elif isinstance(plan.aim, Sags):
-            name += f", for sags to {plan.aim.threshold:g} pu or below"
-        figure.suptitle(
-            f"{name}\nMonitors: {len(plan.chosen):,}. Cost: {cost_text(plan.cost)}. Shown: {optima}."
-        )
-        with atomic_path(path) as scratch:
-            figure.savefig(scratch, dpi=130, metadata={"Date": None})
+        parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+        if scene:
+            _draw_map(parts[0], scene)
+        draw_charts(parts[-1], charts)
+        figure.suptitle(_title(plan, installation), color="black" if plan.proven else ALARM)
+        save(figure, path)
 
 
-def _network_figure(plan: Analysis, network: Network) -> Figure:
-    inside = max(map(len, network.buses)) <= _LONGEST_INNER_LABEL
-    points = bus_positions(network, clearance=0.62 if inside else 0.9)
-    margin = 0.5 if inside else 0.7
-    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-    inches_per_line = float(np.clip(8 / (high - low).max(), 0.6 if inside else 1.1, 1.3))
-    width, height = (high - low) * inches_per_line
-    figure = Figure(figsize=(max(width, 7.5), height + 1.5), layout="constrained")
+def _title(plan: Analysis, installation: Installation) -> str:
+    name = textwrap.shorten(printable(Path(plan.network.name).name), 60, placeholder="...")
+    if isinstance(plan.aim, ZeroInjection):
+        name += f", with zero injection by the {plan.aim.rule} rule"
+    elif isinstance(plan.aim, Sags):
+        name += f", for sags to {plan.aim.threshold:g} pu or below"
+    elif isinstance(plan.aim, Wirings):
+        name += f", with {plan.aim.channels}-channel monitors"
+    if installation.unobserved:
+        name += f"\nCoverage {coverage(plan, installation)}"
+    cost = cost_for_people(plan.cost_of(plan.chosen))
+    if premium := plan.premium_of(plan.chosen):
+        cost += f" ({cost_for_people(premium)} over the optimum)"
+    return f"{name}\nMonitors: {len(plan.chosen):,}. Cost: {cost}. Shown: {standing(plan)}."
+
+
+def _extent(scene: Scene) -> tuple[Any, Any]:
+    """The map's lower left and upper right corners."""
+    low, high = scene.points.min(axis=0), scene.points.max(axis=0)
+    margin = (0.5 if scene.labels_fit_inside else 0.7) if scene.is_labelled else 0.015 * (high - low).max()
+    return low - margin, high + margin
+
+
+def _inches_per_unit(scene: Scene) -> float:
+    low, high = _extent(scene)
+    if scene.is_labelled:
+        return float(np.clip(8 / (high - low).max(), 0.6 if scene.labels_fit_inside else 1.1, 1.3))
+    return float(_LARGE_MAP_INCHES * np.clip(len(scene.points) / 20_000, 1, 1.6) / (high - low).max())
+
+
+def _map_inches(scene: Scene) -> tuple[float, float]:
+    low, high = _extent(scene)
+    width, height = (high - low) * _inches_per_unit(scene)
+    return width, height
+
+
+def _draw_map(figure: FigureBase, scene: Scene) -> None:
+    low, high = _extent(scene)
     axes = figure.add_subplot(aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_axis_off()
+    if scene.is_labelled:
+        size = min(26.0, 33 * _inches_per_unit(scene)) if scene.labels_fit_inside else 15.0
+    else:
+        size = float(np.clip(60 / len(scene.points) ** 0.31, 1.5, 9))
+    pen = min(1.0, size / 12)
+    common: dict[str, Any] = {"rasterized": len(scene.points) > _MOST_AS_VECTORS}
 
-    chosen = set(plan.chosen)
-    monitored = [bus in chosen for bus in network.buses]
-    for measured, colour, thickness in ((False, "#b5b5b5", 0.7), (True, _INK, 1.4)):
-        pairs = [pair for pair in network.circuits if (monitored[pair[0]] or monitored[pair[1]]) == measured]
-        axes.add_collection(
-            LineCollection([points[list(pair)] for pair in pairs], colors=colour, lw=thickness)
-        )
-
-    ringed, ring_means = _ringed(plan)
-    size = min(26.0, 33 * inches_per_line) if inside else 15.0
-    for bus, (x, y), has_monitor in zip(network.buses, points.tolist(), monitored, strict=True):
-        _, marker, fill, outline, colour = _STYLES[role(plan, bus), has_monitor]
-        if bus in ringed:
-            axes.plot(x, y, ms=size * 1.45, **_RING)
-        axes.plot(x, y, marker, ms=size * (0.92 if marker == "s" else 1), mfc=fill, mec=outline, mew=1.3)
-        if inside:
-            points_high = size * (0.42 if len(bus) <= 2 else 1.3 / len(bus))
-            axes.text(x, y, printable(bus), ha="center", va="center_baseline", color=colour, size=points_high)
-        else:
-            backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.8}
-            label = textwrap.fill(printable(bus), 14, max_lines=3, placeholder="...")
-            offset: dict[str, Any] = {"xytext": (0, -0.75 * size), "textcoords": "offset points"}
-            axes.annotate(label, (x, y), ha="center", va="top", size=8.5, bbox=backing, **offset)
-
-    keys = [
-        Line2D([], [], ls="", marker=marker, ms=12, mfc=fill, mec=outline, mew=1.3, label=text)
-        for text, marker, fill, outline, _ in _STYLES.values()
-    ]
-    if ringed:
-        keys.append(Line2D([], [], ms=15, label=ring_means, **_RING))
-    keys.append(Line2D([], [], color=_INK, lw=1.4, label="Line at a monitor"))
-    keys.append(Line2D([], [], color="#b5b5b5", lw=0.7, label="Other line"))
-    # The ring's key has a bus inside it, or in greyscale it would look like another's.
-    inner = Line2D([], [], ls="", marker="o", ms=7, color=_GREY)
-    handles: list[Any] = [(key, inner) if key.get_label() == ring_means else key for key in keys]
-    figure.legend(
-        handles,
-        [str(key.get_label()) for key in keys],
-        loc="outside lower center",
-        ncols=3,
-        frameon=False,
-        fontsize=9.5,
-    )
-    return figure
+    for lines, colour, thickness in ((scene.other_lines, OTHER_LINE, 0.7), (scene.measured_lines, INK, 1.4)):
+        # One path with gaps is drawn much faster than a line for each circuit.
+        ends = np.concatenate([scene.points[lines], np.full((len(lines), 1, 2), np.nan)], axis=1)
+        thickness = thickness if scene.is_labelled else max(0.2, 0.8 * pen)
+        for batch in np.array_split(ends, 1 + len(ends) // 2000):
+            axes.plot(*batch.reshape(-1, 2).T, color=colour, lw=thickness, **common)
+    axes.plot(*scene.points[scene.ringed].T, ms=size * 1.45, mew=1.5 * pen, **_RING, **common)
+    for style, buses in scene.buses.items():
+        own = size if scene.is_labelled else max(size * style.weight, style.least_size(len(buses)))
+        is_boxed = scene.is_labelled and scene.labels_fit_inside
+        axes.plot(*scene.points[buses].T, **_marker(style, own, is_boxed), mew=1.3 * pen, **common)
+        if scene.is_labelled:
+            for bus in buses.tolist():
+                _label(axes, scene, bus, style, size)
+    _legend(figure, scene)
 
 
-def _ringed(plan: Analysis) -> tuple[set[str], str]:
-    if isinstance(plan.aim, CriticalBuses):
-        return set(plan.aim.watched), "Must be observed"
-    return set(plan.zero_injection), "Zero injection"
+def _marker(style: Style, size: float, is_boxed: bool) -> dict[str, Any]:
+    """A cross has no room for a label, so a marker that holds one is a triangle instead."""
+    marker, scale = _MARKERS.get(style.shape, ("v", 1.3) if is_boxed else ("X", 1))
+    return {"ls": "", "marker": marker, "ms": size * scale, "mfc": style.fill, "mec": style.outline}
 
 
-def _summary(plan: Analysis) -> Figure:
-    """For networks too large to draw, for tables of sags and for plain covering problems."""
-    sites, watched = ("Buses", "Buses") if isinstance(plan.network, Network) else ("Columns", "Rows")
-    if isinstance(plan.aim, Sags):
-        watched = "Faults"
-    figure = Figure(figsize=(12, 4.4), layout="constrained")
-    by_role, by_share, by_observers = figure.subplots(1, 3)
+def _label(axes: Axes, scene: Scene, bus: int, style: Style, size: float) -> None:
+    text, (x, y) = printable(scene.network.buses[bus]), scene.points[bus].tolist()
+    if scene.labels_fit_inside:
+        height = size * (0.42 if len(text) <= 2 else 1.3 / len(text))
+        place = "baseline" if style.shape == "cross" else "center_baseline"
+        axes.text(x, y, text, ha="center", va=place, color=style.text, size=height)
+    else:
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.8}
+        label = textwrap.fill(text, 14, max_lines=3, placeholder="...")
+        offset: dict[str, Any] = {"xytext": (0, -0.75 * size), "textcoords": "offset points"}
+        axes.annotate(label, (x, y), ha="center", va="top", size=8.5, bbox=backing, **offset)
 
-    roles = Counter(role(plan, bus) for bus in plan.shares)
-    order = ("always", "sometimes", "never")
-    bars = by_role.bar(order, [roles[each] for each in order], color=(_INK, "white", _PALE), edgecolor=_INK)
-    by_role.bar_label(bars, fmt="{:,.0f}")
-    by_role.set(title=f"{sites} by use in the optima", ylabel=sites)
 
-    shares = [100 * float(share) for share in plan.shares.values() if 0 < share < 1]
-    by_share.hist(shares, bins=range(0, 101, 5), color="white", edgecolor=_INK)
-    by_share.set(title="Those used sometimes", xlabel="Share of the optima (%)", ylabel=sites)
-
-    observed = Counter(map(len, plan.observers.values()))
-    by_observers.bar_label(
-        by_observers.bar(list(observed), list(observed.values()), color=_GREY), fmt="{:,.0f}"
-    )
-    by_observers.set(title="Redundancy of the chosen placement", xlabel="Monitors observing", ylabel=watched)
-    by_observers.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    for axes in (by_role, by_share, by_observers):
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    return figure
+def _legend(figure: FigureBase, scene: Scene) -> None:
+    is_boxed = scene.is_labelled and scene.labels_fit_inside
+    keys: dict[str, Any] = {
+        style.meaning: Line2D([], [], mew=1.3, **_marker(style, 11, is_boxed))
+        for style in reversed(list(scene.buses))
+    }
+    if len(scene.ringed):
+        # The ring's key has a bus inside it, or in greyscale it would look like another's.
+        inner = Line2D([], [], ls="", marker="o", ms=7, color=GREY)
+        keys[scene.ring_means] = Line2D([], [], ms=15, mew=1.5, **_RING), inner
+    if len(scene.measured_lines):
+        keys["Measured line"] = Line2D([], [], color=INK, lw=1.4)
+    if len(scene.other_lines):
+        keys["Other line" if len(scene.measured_lines) else "Line"] = Line2D([], [], color=OTHER_LINE, lw=0.7)
+    layout: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "frameon": False, "fontsize": 9.5}
+    figure.legend(list(keys.values()), list(keys), title=scene.basis, title_fontsize=9.5, **layout)
