@@ -151,11 +151,39 @@ def test_doubts_draw_a_warning(tmp_path, commands, doubt):
         ("New Transformer.d windings=1", "windings should be 2 to 100"),
         ("New UPFC.d 1 4", "pqm does not read the class upfc"),
         ("Remove Line.a", "pqm does not carry out remove"),
-        ("Clear", "give the master file"),
+        ("Clear\nNew Line.d 1 4", "line 23: OpenDSS says"),
+        ("New Line.d 1 4\0\0\0\0 units=km", "line 22: a NUL byte"),
     ],
 )
 def test_faults_name_their_place(tmp_path, commands, cause):
     assert cause in refusal(followed_by(tmp_path, commands))
+
+
+@pytest.mark.parametrize(
+    "ending", ["Clear", "ClearAll", "Clear\nSet DefaultBaseFrequency=50\nOpen Line.a 1\nClear"]
+)
+def test_a_script_that_ends_by_clearing_gives_the_circuit_before(tmp_path, ending):
+    with pytest.warns(UserWarning, match=f"line 22: {ending.split()[0]} leaves no circuit"):
+        assert circuits(load(followed_by(tmp_path, ending))) == VALLEY
+
+
+def test_a_circuit_after_clear_replaces_the_one_before(tmp_path):
+    network = load(followed_by(tmp_path, "Clear\nNew Circuit.next bus1=x\nNew Line.a x y"))
+    assert (circuits(network), network.warnings) == (["x-y"], ())
+    assert "give the master file" in refusal(saved(tmp_path, "a.dss", "Clear\n"))
+
+
+def test_a_stray_nul_byte_is_passed_over(tmp_path):
+    saved(tmp_path, "inner.dss", "New Line.d bus1=1\0 bus2=4\0\r\n! note\0\r\n\0New Line.e 2 4\0")
+    assert circuits(load(followed_by(tmp_path, "Redirect inner.dss"))) == sorted([*VALLEY, "1-4", "2-4"])
+
+
+def test_a_failure_inside_the_engine_is_one_line(monkeypatch):
+    def fail(*_):
+        raise dss.DSSException(303, "Access violation\nat 0x0")
+
+    monkeypatch.setattr(circuit, "_terminal", fail)
+    assert refusal(FOLDER / "valley.dss").endswith("OpenDSS says: Access violation")
 
 
 def test_redirects_count_towards_the_size_limit(tmp_path, monkeypatch):

@@ -26,6 +26,9 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
+# One that stands alone beside a blank or a line's end splits no word. A run of them may be lost text.
+_STRAY_NUL = re.compile(r"(?<!\0)\0(?=\s|\Z)|(?<=\s)\0(?!\0)")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 _CHUNK_BYTES = 1 << 20
 
 
@@ -64,7 +67,7 @@ def decode(data: bytes, name: str) -> str:
     # Files joined end to end keep their marks, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
-        raise InputError(f"{name}: not a text file, nor a binary format that pqm reads")
+        text = _without_stray_nuls(text, name)
     if not text or text.isspace():
         raise InputError(f"{name}: the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -73,6 +76,16 @@ def decode(data: bytes, name: str) -> str:
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Lines as an editor counts them: `str.splitlines` also breaks at characters that names may hold."""
     return enumerate(text.removesuffix("\n").split("\n"), 1)
+
+
+def _without_stray_nuls(text: str, name: str) -> str:
+    """Programs in C and Pascal sometimes write out the NUL that ends one of their strings."""
+    text = _STRAY_NUL.sub("", text)
+    if (at := text.find("\0")) < 0:
+        return text
+    if (line := text.count("\n", 0, at) + 1) > 1 and not _CONTROL.search(text):
+        raise InputError(f"{name}: line {line}: a NUL byte is in the text; is the file damaged?")
+    raise InputError(f"{name}: not a text file, nor a binary format that pqm reads")
 
 
 def _declared_encoding(data: bytes) -> str | None:

@@ -12,7 +12,7 @@ from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, fault
 from ..common.extras import import_extra
-from .definitions import BRANCHES, SHUNTS, SOURCES, TRANSFORMERS, Definitions
+from .definitions import BRANCHES, SHUNTS, SOURCES, TRANSFORMERS, Definitions, engine_says
 from .script import Script, Vocabulary
 
 _MOST_WARNINGS = 10
@@ -37,7 +37,7 @@ class _Element(NamedTuple):
 
 def read_opendss(data: bytes, path: str, name: str) -> Network:
     dss = import_extra("dss", "opendss", name, "an OpenDSS script")
-    with _own_engine(dss) as engine:
+    with _own_engine(dss, name) as engine:
         definitions, executive = Definitions(engine, dss.DSSException), engine.Executive
         verbs = Vocabulary([executive.Command(at + 1) for at in range(executive.NumCommands)])
         options = Vocabulary([executive.Option(at + 1) for at in range(executive.NumOptions)])
@@ -50,7 +50,11 @@ def read_opendss(data: bytes, path: str, name: str) -> Network:
             )
         elements = list(_elements(definitions, name))
     assembly = Assembly(name)
-    for warning in list(dict.fromkeys(definitions.warnings))[:_MOST_WARNINGS]:
+    warnings = list(dict.fromkeys(definitions.warnings))[:_MOST_WARNINGS]
+    if clear := definitions.last_clear:
+        verb = "ClearAll" if clear.verb == "clearall" else "Clear"
+        warnings.append(str(clear.fault(f"{verb} leaves no circuit, so the one before it is read")))
+    for warning in warnings:
         assembly.warn(warning.removeprefix(f"{name}: "))
     _assemble(elements, list(definitions.spellings.values()), assembly)
     for bus, x, y, in_degrees in script.points:
@@ -60,7 +64,7 @@ def read_opendss(data: bytes, path: str, name: str) -> Network:
 
 
 @contextmanager
-def _own_engine(dss: Any) -> Iterator[Any]:
+def _own_engine(dss: Any, name: str) -> Iterator[Any]:
     """One that leaves a caller's circuit alone. Merely making it would change the process's directory."""
     with _ONE_AT_A_TIME:
         was_allowed, dss.DSS.AllowChangeDir = dss.DSS.AllowChangeDir, False
@@ -70,6 +74,8 @@ def _own_engine(dss: Any) -> Iterator[Any]:
                 yield engine
             finally:
                 engine.ClearAll()
+        except (dss.DSSException, UnicodeError) as error:
+            raise InputError(f"{name}: {engine_says(error)}") from None
         finally:
             dss.DSS.AllowChangeDir = was_allowed
 

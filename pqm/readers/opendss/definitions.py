@@ -34,11 +34,14 @@ class Definitions:
         self.warnings: list[str] = []
         self._classes = {name.lower() for name in self.engine.Classes}.union(_NEWER_CLASSES)
         self._properties = _property_names(self.engine)
+        self._allows_duplicates = False
         self._clear()
 
     def _clear(self) -> None:
         self.engine.Text.Command = "Clear"
-        self.has_circuit = self._allows_duplicates = False
+        self.has_circuit = False
+        self.last_clear: Command | None = None
+        """A Clear that is put off until something new is defined, since it may only tidy up at the end."""
         self._class = self._name = ""
         self._defined: set[tuple[str, str]] = set()
         self._controls = Controls()
@@ -46,9 +49,15 @@ class Definitions:
     def carry_out(self, command: Command) -> None:
         verb, rest = command.verb, command.parameters[1:]
         if verb in ("clear", "clearall"):
-            self._clear()
+            self.last_clear, self._allows_duplicates = self.last_clear or command, False
         elif verb == "new":
+            if self.last_clear:
+                self._clear()
             self._new(command)
+        elif verb == "set":
+            self._set(command)
+        elif self.last_clear:
+            return
         elif verb in ("more", "m", "~"):
             self._edit(command, "More", command.parameters)
         elif verb in ("edit", "batchedit", "select"):
@@ -64,8 +73,6 @@ class Definitions:
         elif verb in ("open", "close"):
             self._choose(command, command.value(0))
             self._operate(command, verb, self._class, self._name, command.value(1), command.value(2))
-        elif verb == "set":
-            self._set(command)
         elif verb in _REFUSED_VERBS:
             raise command.fault(
                 f"pqm does not carry out {verb}; have OpenDSS save the circuit, and read that"
@@ -190,11 +197,15 @@ class Definitions:
         try:
             self.engine.Text.Command = text
         except self._error as error:
-            cause = tidy(str(error.args[-1]).partition("\n")[0])
-            raise command.fault(f"OpenDSS says: {cause:.200}") from None
+            raise command.fault(engine_says(error)) from None
 
     def _warn(self, command: Command, text: str) -> None:
         self.warnings.append(str(command.fault(text)))
+
+
+def engine_says(error: Exception) -> str:
+    cause = tidy(str(error.args[-1]).partition("\n")[0])
+    return f"OpenDSS says: {cause:.200}"
 
 
 def _property_names(engine: Any) -> dict[str, Vocabulary]:
