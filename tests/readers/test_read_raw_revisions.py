@@ -118,6 +118,44 @@ def test_a_transformer_is_put_on_the_system_base(tmp_path, codes, values, impeda
     assert found.impedance == pytest.approx(impedance)
 
 
+@pytest.mark.parametrize(
+    ("codes", "winding", "reactance"),
+    [
+        ("3,2", "1.0,75.9", 0.242),
+        ("3,1", "1.0,75.9", 0.121),
+        ("2,2", "75.9,75.9", 0.242),
+        ("1,2", "1.1,75.9", 0.242),
+        ("3,2", "1.05,75.9", 0.242),  # The tap is ignored.
+        ("1,2", "1.05,0", 0.2),
+        ("1,2", "1.0,13.8", 0.2),  # No tap goes so far, and PSS/E would solve with the ratio alone.
+    ],
+)
+def test_a_winding_s_rated_voltage_scales_the_impedance(tmp_path, codes, winding, reactance):
+    text = edited("valley30.raw", "'1',1,2,1", f"'1',{codes},1").replace("\n1.0,0\n", f"\n{winding}\n")
+    found = load(saved(tmp_path, "case.raw", text)).electrical.impedances().branches[-1]
+    assert found.impedance == pytest.approx(reactance * 1j)
+
+
+def test_rated_voltages_scale_each_arm_of_the_star_in_rawx(tmp_path):
+    content = json.loads(fixture("valley.rawx"))
+    content["network"]["bus"] = {"fields": ["ibus", "baskv"], "data": [[bus, 20] for bus in range(1, 7)]}
+    values = {"ibus": 3, "jbus": 4, "kbus": 5, "cw": 3, "x1_2": 0.3, "x2_3": 0.5, "x3_1": 0.4, "nomv2": 22}
+    content["network"]["transformer"] = {"fields": list(values), "data": [list(values.values())]}
+    (found,) = load(saved(tmp_path, "case.rawx", json.dumps(content))).electrical.impedances().three_windings
+    assert found.impedances == pytest.approx([0.1j + 0.242j, 0.242j + 0.3j, 0.4j])
+
+
+@pytest.mark.parametrize(
+    ("rest", "is_closed"), [([0] * 12 + [1], True), ([9] * 12 + [0], False), (["", 1, None], True)]
+)
+def test_rawx_rows_may_hold_ratings_or_nulls_that_have_no_title(tmp_path, rest, is_closed):
+    content = json.loads(fixture("valley.rawx"))
+    content["network"]["sysswd"] = {"fields": ["ibus", "jbus", "rsetnam", "stat"], "data": [[3, 6, *rest]]}
+    assert load(saved(tmp_path, "case.rawx", json.dumps(content))).aliases == (
+        {"6": "3"} if is_closed else {}
+    )
+
+
 def test_three_windings_and_dc_links():
     electrical = load(FOLDER / "valley33.raw").electrical
     assert electrical.impedances().three_windings == [(("4", "5", None), (0.1j, 0.1j, 0.1j))]

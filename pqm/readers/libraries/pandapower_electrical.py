@@ -7,6 +7,7 @@ from functools import partial
 from ...model.electrical import Branch, Electrical, Generator, Impedances, ThreeWinding
 from ...support.errors import InputError
 from ..common.assembly import fault
+from ..common.windings import on_bus_bases
 from .pandapower_tables import WINDINGS, Element, Tables
 
 _LOADS = {
@@ -74,8 +75,12 @@ def _impedances(tables: Tables, base: object) -> Impedances:
     for labels, closed_windings, element in tables.three_windings():
         if sum(closed_windings) > 1:
             high, middle, low = (bus if on else None for bus, on in zip(labels, closed_windings, strict=True))
-            first, second, third = (_between_windings(element, side) * base for side in range(3))
-            transformers.append(ThreeWinding((high, middle, low), (first, second, third)))
+            between = [_between_windings(element, side) * base for side in range(3)]
+            ratios = [
+                element.positive(f"vn_{side}_kv") / buses[bus].positive("vn_kv")
+                for side, bus in zip(WINDINGS, labels, strict=True)
+            ]
+            transformers.append(ThreeWinding((high, middle, low), on_bus_bases(between, ratios)))
     return Impedances(branches, generators, transformers)
 
 

@@ -1,10 +1,11 @@
 """A RAW file's loads, machines and impedances, read again from its lines when a model asks for them."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ...model.electrical import Branch, Generator, Impedances, ThreeWinding
 from ...support.errors import InputError
+from ..common.windings import on_bus_bases
 from . import equipment
 from .records import Line, RawLines, Record
 from .sections import later_sections, multi_terminal_links, network_sections, read_heading, transformer_buses
@@ -13,6 +14,7 @@ LineSource = Callable[[], RawLines]
 
 _LOAD_PARTS = range(5, 11)
 _WATTS_PER_MEGAWATT = 1e6
+_WIDEST_TAP = 1.3
 
 
 def injections(source: LineSource, revision: int) -> list[str]:
@@ -76,9 +78,12 @@ def impedances(source: LineSource, revision: int) -> Impedances:
     branches: list[Branch] = []
     generators: list[Generator] = []
     three_windings: list[ThreeWinding] = []
+    buses: dict[str, Record] = {}
     for section in network_sections(lines, revision):
         for record in section.records:
-            if section.name == "generator" and _is_running(record, revision):
+            if section.name == "bus":
+                buses[record.bus(0)] = record
+            elif section.name == "generator" and _is_running(record, revision):
                 rating = record.number(9 if revision >= 35 else 8)
                 generators.append(Generator(record.bus(0), rating / base if rating > 0 else 1.0))
             elif section.name == "branch" and equipment.is_branch_closed(record, revision):
@@ -86,7 +91,7 @@ def impedances(source: LineSource, revision: int) -> Impedances:
             elif section.name == "transformer adjustment":
                 _refuse_correction(record, 9)
             elif section.name == "transformer" and any(equipment.closed_windings(record)):
-                found = _transformer(record, lines, revision, base)
+                found = _transformer(record, lines, revision, base, buses)
                 branches.append(found) if isinstance(found, Branch) else three_windings.append(found)
     for name, held in later_sections(lines, revision):
         for device in map(lines.split, held if name == "FACTS" else ()):
@@ -102,24 +107,44 @@ def _branch(record: Record, revision: int) -> Branch:
     return Branch(record.bus(0), record.bus(1), complex(record.number(3), record.number(4, None)), is_line)
 
 
-def _transformer(record: Record, lines: RawLines, revision: int, base: float) -> Branch | ThreeWinding:
-    """CW only says how the taps are written, and taps are ignored."""
+def _transformer(
+    record: Record, lines: RawLines, revision: int, base: float, bus_records: Mapping[str, Record]
+) -> Branch | ThreeWinding:
+    """PSS/E states impedances on the windings' rated voltages, whatever CZ is, and ours are on the buses'."""
     buses = transformer_buses(record)
     values, *windings = map(lines.split, record.more)
     for winding in windings if len(buses) == 3 else windings[:1]:
         _refuse_correction(winding, 13 if revision < 34 else 22 if revision == 34 else 23)
     units = record.code(5, "CZ", range(1, 4))
+    ratios = [
+        _rated_ratio(record, winding, bus_records[bus]) for bus, winding in zip(buses, windings, strict=True)
+    ]
     if len(buses) == 2:
-        return Branch(buses[0], buses[1], _on_system_base(values, 0, units, base), is_line=False)
+        impedance = _on_system_base(values, 0, units, base) * ratios[1] ** 2
+        return Branch(buses[0], buses[1], impedance, is_line=False)
     one, two, three = (
         bus if on else None for bus, on in zip(buses, equipment.closed_windings(record), strict=True)
     )
-    first, second, third = (_on_system_base(values, at, units, base) for at in (0, 3, 6))
-    return ThreeWinding((one, two, three), (first, second, third))
+    between = [_on_system_base(values, at, units, base) for at in (0, 3, 6)]
+    return ThreeWinding((one, two, three), on_bus_bases(between, ratios))
+
+
+def _rated_ratio(transformer: Record, winding: Record, bus: Record) -> float:
+    """The winding's rated voltage, NOMV, over its bus's base voltage."""
+    if (rated := winding.number(1)) <= 0 or (bus_base := bus.number(2)) <= 0:
+        return 1.0
+    units = transformer.code(4, "CW", range(1, 4))
+    written = winding.number(0, bus_base if units == 2 else 1.0)
+    actual = written * {1: bus_base, 2: 1.0, 3: rated}[units]
+    # Under CW 1 and 2 PSS/E solves without NOMV, so a wrong one goes unnoticed. It shows as an absurd tap.
+    is_credible = actual <= 0 or 1 / _WIDEST_TAP <= actual / rated <= _WIDEST_TAP
+    if not 1e-6 < (ratio := (rated if is_credible else actual) / bus_base) < 1e6:
+        raise winding.fault(f"this winding's voltage is far from its bus's {bus_base:g} kV")
+    return ratio
 
 
 def _on_system_base(values: Record, at: int, units: int, base: float) -> complex:
-    """As in PSS/E, a winding's rated voltage does not scale its impedance. MATPOWER's converter differs."""
+    """Per unit on the system's MVA base, and still on the windings' rated voltages."""
     resistance, reactance = values.number(at), values.number(at + 1, None)
     if units == 1:
         return complex(resistance, reactance)

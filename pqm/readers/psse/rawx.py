@@ -21,7 +21,8 @@ _BRANCH = "ibus jbus ckt rpu xpu" + " -" * 18 + " stat"
 _SWITCH = "ibus jbus ckt" + " -" * 13 + " stat"
 _TRANSFORMER = "ibus jbus kbus ckt cw cz" + " -" * 5 + " stat"
 _IMPEDANCES = "r1_2 x1_2 sbase1_2 r2_3 x2_3 sbase2_3 r3_1 x3_1 sbase3_1"
-_WINDING = "-" + " -" * 22 + " tab{}"
+_WINDING = "windv{0} nomv{0}" + " -" * 21 + " tab{0}"
+_RATINGS_IN_A_SET = (3, 12)
 _TEXT_FIELDS = frozenset(("name", "ckt", "loadid", "machid", "imid", "swdid", "eqid", "type"))
 
 
@@ -125,6 +126,8 @@ class _Tables:
         titles = [str(title).lower() for title in titles]
         for number, values in enumerate([data] if data and not isinstance(data[0], list) else data, 1):
             place = f"{table} row {number}"
+            if isinstance(values, list) and len(values) > len(titles):
+                values = _without_surplus(values, titles)
             if not isinstance(values, list) or len(values) > len(titles):
                 raise fault(self._name, place, f"a row is a list of at most {len(titles)} values")
             row = _Row(place, dict(zip(titles, values, strict=False)))
@@ -132,6 +135,17 @@ class _Tables:
                 if not isinstance(value := row.values.get(title), int | float) or not value:
                     raise fault(self._name, place, f"{title} should be a number other than 0")
             yield row
+
+
+def _without_surplus(values: list[object], titles: list[str]) -> list[object]:
+    """A row without the values that have no title, if it is plain which those are."""
+    surplus = len(values) - len(titles)
+    if "rsetnam" in titles and surplus + 1 in _RATINGS_IN_A_SET:
+        # A switch's ratings may be written out where the titles promise the name of a set of them.
+        at = titles.index("rsetnam")
+        if all(isinstance(value, int | float) for value in values[at : at + surplus + 1]):
+            return values[:at] + values[at + surplus :]
+    return values[:-surplus] if all(value is None for value in values[-surplus:]) else values
 
 
 def _grouped(rows: Iterable[_Row], title: str) -> defaultdict[str, list[_Row]]:
