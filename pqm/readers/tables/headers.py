@@ -110,6 +110,13 @@ def speaks_of_a_bus(title: str) -> bool:
     )
 
 
+def titles_a_bus(title: str) -> bool:
+    """True of "Full name", "Bus no." and "ID", which no bus is called."""
+    return re.fullmatch(f"(?:full|short|long)?{_OTHER_FILLER}{{1,3}}", word := key(title)) is not None and (
+        word == "id" or len(word) > 2
+    )
+
+
 def is_name(title: str) -> bool:
     return re.search(f"{_NAME}|nombre|^nom(?!in)", key(title)) is not None
 

@@ -127,9 +127,11 @@ def circuit_counts(rows: LineRows, wanted: str | None) -> list[int]:
         for column in sorted({*titled, *hinted}):
             cells = rows.cells(column)
             if any(is_number(cell) and _count(cell) != 1 for cell in cells):
+                are_whole = None not in map(_count, cells)
                 rows.warn(
                     column,
                     f"is ignored, but may count parallel circuits; it holds {quoted(list(cells))}; "
+                    f"{'' if are_whole else 'write whole numbers and '}"
                     f"use --parallel-column {rows.argument(column)}, or --parallel-column {NONE}",
                 )
     if not columns:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...support.errors import InputError
 from ..common.labels import whole_number
 from . import headers
+from .odd_rows import check_strays, whole_header
 from .table import HEADER_ROWS, Table, TableRow, is_number
 
 _END_FLAGS = "--from-column and --to-column"
@@ -57,16 +58,20 @@ def find_layout(table: Table, wanted: LineColumns) -> Layout:
     header, start = _known_header(table, wanted) or _unknown_header(table, wanted)
     body = [row for row in table.rows[start:] if header is None or row.cells != header.cells]
     ends = _end_columns(table, header, body, wanted)
-    lines = _without_notes(body[1:] if header and body and headers.holds_units(body[0], ends) else body, ends)
+    if header:
+        header, body = whole_header(header, body, ends)
+    lines = _without_notes(body, ends)
     if not lines:
         raise InputError(f"{table.name}: the table has a header but no lines")
     if header:
         _check_titles(table, table.rows[: start - 1], lines, ends)
     table.check_alignment(header, lines)
-    _check_strays(table, lines, ends)
-    first, last = lines[0].number, lines[-1].number
+    check_strays(table, lines, ends)
+    first, last, titled = lines[0].number, lines[-1].number, header and header.number
     around = (
-        " ".join(row.filled()) for row in table.rows if not first <= row.number <= last and row is not header
+        " ".join(row.filled())
+        for row in table.rows
+        if not first <= row.number <= last and row.number != titled
     )
     return Layout(header, lines, ends, [*islice(around, HEADER_ROWS), *table.comments[:HEADER_ROWS]])
 
@@ -204,21 +209,3 @@ def _check_titles(
         cells = [row.cell(end) for end in ends]
         if all(map(is_number, cells)) or (all(cells) and any(c in buses and not is_number(c) for c in cells)):
             raise table.fault(row, "this looks like a line, but it is above the header")
-
-
-def _check_strays(table: Table, lines: Sequence[TableRow], ends: tuple[int, int]) -> None:
-    """A note, or the header of a second table, would pass for a line to buses that have no other."""
-    uses = Counter(cell for row in lines for cell in {row.cell(end) for end in ends})
-    names = {cell for cell in uses if cell and not is_number(cell)}
-    mostly_numbers = 2 * len(names) < len(uses)
-    for row in lines if names else ():
-        cells = [row.cell(end) for end in ends]
-        if not all(cells) or names.isdisjoint(cells):
-            continue
-        if all(uses[cell] == 1 for cell in cells):
-            titled = headers.line_ends(cells)
-            is_cost_header = headers.cost_columns(cells) and headers.bus_columns(cells)
-            if mostly_numbers or is_cost_header or (titled and not titled.terse):
-                raise table.fault(row, "this looks like a note or another table; keep only the lines")
-        if row is lines[-1] and mostly_numbers and names == {cells[0]} and uses[cells[0]] == 1:
-            raise table.fault(row, f"{cells[0][:40]!r} may be a bus or a note; move the row up, or delete it")
