@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Annotated
 
 from ..model.cover import CoverModel
@@ -17,13 +18,15 @@ from .covering.pace import read_pace
 from .libraries.graphml import read_graphml
 from .libraries.networkx_graph import read_networkx
 from .libraries.pandapower_net import read_pandapower_json, read_pandapower_object
+from .libraries.pypsa_folder import is_pypsa_folder, read_pypsa_folder, warn_of_rest_of_folder
 from .matpower.mat_file import is_mat_file
 from .named.built_in_data import with_built_in_data
 from .named.locating import BUILT_IN, locate
 from .opendss.circuit import read_opendss
 from .powerfactory.dgs import read_dgs
 from .powsybl.cgmes import is_cgmes_folder, is_cgmes_zip, read_cgmes, read_cgmes_folder
-from .powsybl.importing import read_ucte, read_xiidm
+from .powsybl.ucte import read_ucte
+from .powsybl.xiidm import read_xiidm
 from .psse.raw import read_psse_raw
 from .psse.rawx import read_psse_rawx
 from .recognition import foreign
@@ -31,7 +34,7 @@ from .recognition.formats import Format, format_by_content, format_by_suffix
 from .recognition.tabular import is_matrix_text, is_script, read_saved, read_script, read_table, read_workbook
 from .tables.choices import NONE, LineChoices, as_values
 from .tables.line_layout import LineColumns
-from .tables.sag_table import read_sag_table
+from .tables.sag_table import advice_on_sags, read_sag_table
 from .tables.workbook import is_workbook, split_sheet
 
 _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
@@ -122,9 +125,17 @@ def _read_object(source: object) -> Network:
 def _read_file(
     path: str, sheet: str | None, name: str, stated: Format | None, choices: LineChoices, variable: str | None
 ) -> Network | CoverModel:
+    if stated in (None, Format.TABLE) and is_pypsa_folder(path):
+        if choices != LineChoices() or variable is not None:
+            raise InputError(f"{name}: a folder of PyPSA's has no columns or variables to choose")
+        return read_pypsa_folder(path, name)
     if stated in (None, Format.CGMES) and is_cgmes_folder(path):
         _refuse_options(name, Format.CGMES, choices, variable)
         return read_cgmes_folder(path, name)
+    if os.path.isdir(path):
+        raise InputError(
+            f"{name}: cannot read: this directory holds no CGMES files, nor PyPSA's buses.csv and lines.csv"
+        )
     data = read_bytes(path)
     if stated is Format.SAGS:
         _refuse_options(name, stated, choices, variable)
@@ -139,6 +150,8 @@ def _read_file(
     try:
         return _read_data(data, path, sheet, name, stated, choices, variable)
     except InputError as error:
+        if choices == LineChoices() and format_by_suffix(path) in (None, Format.TABLE):
+            error = advice_on_sags(data, name, sheet, error)
         raise foreign.refusal_by_suffix(path, name) or error from None
 
 
@@ -151,7 +164,7 @@ def _read_data(
     choices: LineChoices,
     variable: str | None,
 ) -> Network | CoverModel:
-    if stated in (None, Format.TABLE, Format.MATRIX) and is_workbook(data):
+    if stated in (None, Format.TABLE, Format.MATRIX, Format.PANDAPOWER) and is_workbook(data):
         _refuse_options(name, stated or Format.TABLE, choices, variable)
         return read_workbook(data, name, sheet, stated, choices)
     if stated in (None, Format.MATPOWER, Format.MATRIX) and is_mat_file(data):
@@ -167,7 +180,8 @@ def _read_data(
     if found is Format.MATPOWER:
         return read_script(text, name, stated, variable)
     if found in (Format.TABLE, Format.MATRIX):
-        return read_table(text, name, stated, choices)
+        network = read_table(text, name, stated, choices)
+        return replace(network, warnings=(*network.warnings, *warn_of_rest_of_folder(path, name)))
     return _TEXT_READERS[found](text, name)
 
 

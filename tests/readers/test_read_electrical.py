@@ -139,6 +139,25 @@ def test_pandapower_impedances_are_those_of_its_own_power_flow(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (
+            "fault,Dam,Town,Quay\nf1,0.0,0.62,0.88\nf2,0.74,0.31,0.66\n",
+            "csv: this looks like a table of voltage sags",
+        ),
+        ("fault,1,2\nf1,0.1,0.8\nf2,0.7,0.2\n", "csv: this looks like a table of voltage sags"),
+        ("fault,Dam,Town,Quay\nf1,0,62,88\nf2,74,31,66\n", "; if it is a table of voltage sags"),
+    ],
+)
+def test_a_table_of_sags_without_its_format_is_told_so(tmp_path, text, advice):
+    message = refusal(saved(tmp_path, "sags.csv", text))
+    assert advice in message and message.endswith("--format sags")
+    assert (
+        "sags" not in refusal(saved(tmp_path, "a.csv", "id,from,to\nL1,1,2\nL2,2.5,\n"))[len(str(tmp_path)) :]
+    )
+
+
+@pytest.mark.parametrize(
     "text",
     [
         "fault,1,2\nnear 1,0,0.8\nnear 2,0.55,0.1\n",

@@ -1,4 +1,3 @@
-import io
 import random
 import re
 import uuid
@@ -6,6 +5,7 @@ import zipfile
 
 import pytest
 from fixtures import FOLDER, circuits, edited, fixture, refusal, saved
+from fixtures.cgmes import zipped
 from fixtures.damage import damaged, is_refused
 
 from pqm.readers.common import limits
@@ -20,14 +20,6 @@ VALLEY = [
     "FVAL2_11-FVAL3_11",
     "FVAL3_11-FVAL3_21",
 ]
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 def profiles_of(grid):
@@ -53,6 +45,85 @@ def test_ucte_faults(tmp_path):
     assert "cut off" in refusal(saved(tmp_path, "a.uct", fixture("valley.uct").partition("##L")[0]))
     unknown = edited("valley.uct", "FVAL1_11 FVAL2_11", "FVAL1_11 FVAL8_11")
     assert "PowSyBl cannot read this as UCTE" in refusal(saved(tmp_path, "a.uct", unknown))
+
+
+def ucte_with(lines="", transformers=""):
+    """The valley with more branches, each given by its nodes, its number and its status."""
+    text = edited(
+        "valley.uct", "##ZXX\n", "##ZXX\nXEND__11              0 0          0.000  0.0000    0.00  0.0000\n"
+    )
+    more = "".join(f"{line} 1.2000 12.000 80.00000   2000\n" for line in lines.split(",") if line)
+    text = text.replace("##T\n", f"{more}##T\n")
+    if transformers:
+        text += f"{transformers} 400.0 220.0 500.0 0.5000 20.000 0.000000 0.0000   2000\n"
+        text += f"##R\n{transformers[:19]} 1.000 10   0 400.0\n"
+    return text
+
+
+@pytest.mark.parametrize(
+    ("lines", "transformer", "gained", "opened", "outward"),
+    [
+        ("", "XEND__11 BVAL5_21 1 0", [], 1, 2),
+        ("", "XFAR__11 BVAL5_21 1 0", ["BVAL5_21-FVAL1_11"], 1, 0),
+        ("", "BVAL5_21 XFAR__11 1 8", [], 2, 0),
+        ("XFAR__11 XEND__11 1 9,XEND__11 FVAL3_11 1 0", "", [], 2, 2),
+        ("XFAR__11 XEND__11 1 0,XEND__11 FVAL3_11 1 0", "", ["FVAL1_11-FVAL3_11"], 1, 0),
+        ("XFAR__11 FVAL2_11 1 8,XFAR__11 FVAL3_11 1 1", "", ["FVAL1_11-FVAL3_11"], 2, 0),
+    ],
+)
+def test_an_x_node_is_never_a_bus(tmp_path, lines, transformer, gained, opened, outward):
+    network = load(saved(tmp_path, "a.uct", ucte_with(lines, transformer)))
+    assert (len(network.buses), circuits(network), network.warnings) == (5, sorted(VALLEY + gained), ())
+    assert [network.left_out.get(what, 0) for what in ("open branches", "lines to other networks")] == [
+        opened,
+        outward,
+    ]
+
+
+def test_three_lines_at_one_border_point_make_it_a_bus(tmp_path):
+    with pytest.warns(UserWarning, match="3 lines meet at the border point XFAR__11"):
+        network = load(saved(tmp_path, "a.uct", ucte_with("XFAR__11 FVAL2_11 1 0,XFAR__11 FVAL3_11 1 0")))
+    assert circuits(network) == sorted(VALLEY + [f"FVAL{bus}_11-XFAR__11" for bus in "123"])
+
+
+def test_faults_at_an_x_node_name_their_line(tmp_path):
+    for line, cause in (
+        ("XNONE_11 FVAL2_11 1 0", "'XNONE_11' is not under"),
+        ("XFAR__11 FVAL2_11 1 5", "status"),
+    ):
+        message = refusal(saved(tmp_path, "a.uct", ucte_with(line)))
+        assert "line 25" in message and cause in message
+
+
+def test_a_tap_changer_needs_no_position(tmp_path):
+    text = powsybl.network.create_eurostag_tutorial_example1_network().save_to_string()
+    text = re.sub(r' tapPosition="\d+"', "", text).replace("STEADY_STATE_HYPOTHESIS", "EQUIPMENT")
+    text = text.replace("/schema/iidm/1_", "/schema/iidm/equipment/1_")
+    assert circuits(load(saved(tmp_path, "a.xiidm", text))) == [
+        "NGEN-NHV1",
+        "NHV1-NHV2",
+        "NHV1-NHV2",
+        "NHV2-NLOAD",
+    ]
+
+
+def test_a_failure_inside_powsybl_is_one_line(tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise powsybl.PyPowsyblError(
+            "Stack trace is imprecise.\njava.lang.NullPointerException\n\tat com.a.B.c(B.java)"
+        )
+
+    monkeypatch.setattr(powsybl.network.Network, "get_lines", fail)
+    assert refusal(FOLDER / "valley.uct").endswith("as UCTE: it fails, and gives no cause")
+
+
+@pytest.mark.parametrize(("kind", "name"), [("XIIDM", "a.xiidm"), ("JIIDM", "a.jiidm")])
+def test_a_version_that_is_too_new_is_named(tmp_path, kind, name):
+    text = powsybl.network.create_ieee9().save_to_string(kind)
+    text = re.sub(r'(/iidm/1_|"version" : "1\.)\d+', r"\g<1>99", text)
+    assert f"this is {kind} 1.99, and pypowsybl {powsybl.__version__} reads up to 1." in refusal(
+        saved(tmp_path, name, text)
+    )
 
 
 @pytest.mark.parametrize(("kind", "name"), [("XIIDM", "a.xiidm"), ("XIIDM", "a.xml"), ("JIIDM", "a.json")])

@@ -13,14 +13,14 @@ from .pandapower_electrical import ELECTRICAL_TABLES, pandapower_electrical
 from .pandapower_tables import BRANCHES, Tables, json_errors_named, unwrap
 
 _LEFT_OUT = {"dcline": "DC links", "line_dc": "DC links", "tcsc": "series FACTS devices"}
-_TABLES = {"bus", "bus_geodata", "switch", "trafo3w", *BRANCHES, *_LEFT_OUT, *ELECTRICAL_TABLES}
+TABLES = {"bus", "bus_geodata", "switch", "trafo3w", *BRANCHES, *_LEFT_OUT, *ELECTRICAL_TABLES}
 
 
 def read_pandapower_object(net: Any) -> Network:
-    contents = {table: net[table].to_dict("split") for table in _TABLES if table in net}
+    contents = {table: net[table].to_dict("split") for table in TABLES if table in net}
     name = tidy(str(net.get("name") or "")) or "pandapower network"
     base = net.get("sn_mva")
-    return _network(Tables(name, contents), base.item() if hasattr(base, "item") else base)
+    return pandapower_network(Tables(name, contents), base.item() if hasattr(base, "item") else base)
 
 
 def read_pandapower_json(text: str, name: str) -> Network:
@@ -29,11 +29,11 @@ def read_pandapower_json(text: str, name: str) -> Network:
     if not isinstance(net, dict) or not {"bus", "line"} <= net.keys():
         raise InputError(f"{name}: this JSON is not a pandapower network: it lacks a bus or a line table")
     base = net.get("sn_mva")
-    tables = Tables(name, {table: net[table] for table in _TABLES if table in net})
-    return _network(tables, base.get("_object") if isinstance(base, dict) else base)
+    tables = Tables(name, {table: net[table] for table in TABLES if table in net})
+    return pandapower_network(tables, base.get("_object") if isinstance(base, dict) else base)
 
 
-def _network(tables: Tables, base: object) -> Network:
+def pandapower_network(tables: Tables, base: object) -> Network:
     name = tables.name
     assembly = Assembly(name)
     for bus in tables.elements("bus"):

@@ -2,27 +2,36 @@
 
 import io
 import os
+import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import partial
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote_plus
 
 from ...model.network import Network
-from ...support.errors import InputError, name_some
+from ...support.errors import InputError
 from ..common import limits
 from ..common.assembly import Assembly
 from ..common.text import decode, read_bytes
 from ..libraries.xml_text import Element, elements
-from .grid import add_grid
-from .importing import checked_xml, import_grid
+from .equipment import Equipment
+from .grid import add_equipment, warn_of_skipped
+from .importing import checked_xml, import_equipment
 
 _ZIP_MARK = b"PK\x03\x04"
 _MOST_NESTED = 2
 _BRANCHES = frozenset(("ACLineSegment", "SeriesCompensator", "EquivalentBranch", "PowerTransformer"))
-_IN_SERVICE = "Equipment.inService"
-_STATES = frozenset(("ACDCTerminal.connected", "Terminal.connected", "Switch.open", _IN_SERVICE))
+# PowSyBl would skip these kinds of switch and cut off what lies behind them, so it is shown plain ones.
+_RARE_SWITCH = re.compile(
+    r"(</?[\w.-]{1,40}:)(?:Fuse|DisconnectingCircuitBreaker|Recloser|Sectionaliser|Cut)(?=[\s/>])"
+)
+_TRUE_IF_LIVE = frozenset(("ACDCTerminal.connected", "Terminal.connected", "Equipment.inService"))
+_STATES = _TRUE_IF_LIVE | {"Switch.open"}
 _JOINTS = frozenset(("Terminal.TopologicalNode", "Terminal.ConnectivityNode"))
-_WANTED = _BRANCHES | _STATES | _JOINTS
+_LINKS = frozenset(("Terminal.ConductingEquipment", "ConnectivityNode.TopologicalNode"))
+_WANTED = _BRANCHES | _STATES | _JOINTS | _LINKS | {"BusbarSection"}
 _ALL_PROFILES = "give a zip or a folder with the model's EQ, TP and SSH files, and its boundary set"
 
 
@@ -65,25 +74,68 @@ def _read_files(files: Iterable[tuple[str, bytes]], name: str) -> Network:
             place = f"{name}: {member:.100}" if member else name
             text = checked_xml(decode(data, place), place)
             found += elements(text, place, _WANTED.__contains__)
-            archive.writestr(f"{number}_{PurePosixPath(member).stem}.xml", text)
+            archive.writestr(
+                f"{number}_{PurePosixPath(member).stem}.xml", _RARE_SWITCH.sub(r"\1Switch", text)
+            )
     tags = {element.tag for element in found}
     if tags.isdisjoint(_BRANCHES) or tags.isdisjoint(_JOINTS):
         raise InputError(f"{name}: no whole CGMES model is here; {_ALL_PROFILES}")
-    out_of_service = _out_of_service(found)
-    packed.seek(0)
-    grid = import_grid(packed, name, "CGMES", advice=f"; {_ALL_PROFILES}")
-    assembly = Assembly(name)
-    add_grid(grid, assembly, out_of_service)
+    equipment = _import(packed.getvalue(), name, _switched_off(found))
+    assembly, node_of_junction = Assembly(name), _links(found, "ConnectivityNode.TopologicalNode")
+    add_equipment(equipment, assembly, _busbar_nodes(found), joined_points=node_of_junction.items())
     if tags.isdisjoint(_STATES):
         assembly.warn(f"no file says what is open, so the normal state is read; {_ALL_PROFILES}")
-    kept = {*grid.get_identifiables().index, *grid.get_aliases()["alias"]}
-    if dropped := sorted({_id(element.attributes) for element in found if element.tag in _BRANCHES} - kept):
-        assembly.leave_out("unconnected branches", len(dropped))
-        assembly.warn(f"PowSyBl cannot connect the branches {name_some(dropped, 3):.200}; {_ALL_PROFILES}")
+    warn_of_skipped(assembly, "branches", _ids(found, _BRANCHES), equipment.ids, f"; {_ALL_PROFILES}")
+    warn_of_skipped(assembly, "devices", _other_joiners(found, equipment), equipment.ids)
     return assembly.network()
 
 
-def _out_of_service(found: list[Element]) -> set[str]:
+def _import(packed: bytes, name: str, switched_off: Set[str]) -> Equipment:
+    """PowSyBl reads each authority's files apart, and fails if one has several, as boundary sets may."""
+    attempt = partial(
+        import_equipment, packed, name, "CGMES", switched_off=switched_off, advice=f"; {_ALL_PROFILES}"
+    )
+    try:
+        return attempt()
+    except InputError as error:
+        if "Duplicate key" not in str(error):
+            raise
+    return attempt(parameters={"iidm.import.cgmes.cgm-with-subnetworks": "false"})
+
+
+def _ids(found: list[Element], tags: Set[str]) -> set[str]:
+    return {_id(element.attributes) for element in found if element.tag in tags}
+
+
+def _links(found: list[Element], tag: str) -> dict[str, str]:
+    """From each object that has this reference to the object that it names."""
+    return {_id(element.parent): _id(element.attributes) for element in found if element.tag == tag}
+
+
+def _busbar_nodes(found: list[Element]) -> set[str]:
+    """PowSyBl keeps no busbar sections where the buses are listed."""
+    busbars, owners = _ids(found, {"BusbarSection"}), _links(found, "Terminal.ConductingEquipment")
+    nodes = _links(found, "Terminal.TopologicalNode")
+    return {node for terminal, node in nodes.items() if owners.get(terminal) in busbars}
+
+
+def _other_joiners(found: list[Element], equipment: Equipment) -> set[str]:
+    """Switches, and equipment of any other class than a branch's, that may be closed between two nodes."""
+    listed = {node.id for node in equipment.nodes if node.is_listed}
+    buses, junctions = (_links(found, f"Terminal.{kind}Node") for kind in ("Topological", "Connectivity"))
+    bus_of_junction = _links(found, "ConnectivityNode.TopologicalNode")
+    ends = defaultdict(set)
+    for terminal, owner in _links(found, "Terminal.ConductingEquipment").items():
+        junction = junctions.get(terminal, "")
+        bus = buses.get(terminal) or bus_of_junction.get(junction)
+        ends[owner].add(bus if bus in listed else junction or bus)
+    opened = {
+        _id(state.parent) for state in found if state.tag == "Switch.open" and state.text.lower() == "true"
+    }
+    return {owner for owner, nodes in ends.items() if len(nodes) > 1} - opened - _ids(found, _BRANCHES)
+
+
+def _switched_off(found: list[Element]) -> set[str]:
     """PowSyBl goes by the terminals alone, and of two states for one thing it would take either."""
     states: dict[tuple[str, str], bool] = {}
     for element in (element for element in found if element.tag in _STATES):
@@ -94,12 +146,12 @@ def _out_of_service(found: list[Element]) -> set[str]:
             raise element.fault(
                 f"another file gives {key[1]:.60} the other state; keep the files of one case"
             )
-    return {equipment for (tag, equipment), state in states.items() if tag == _IN_SERVICE and not state}
+    return {key for (tag, key), state in states.items() if tag in _TRUE_IF_LIVE and not state}
 
 
 def _id(attributes: Mapping[str, str]) -> str:
     """As PowSyBl spells it."""
-    written = attributes.get("ID") or attributes.get("about", "")
+    written = attributes.get("ID") or attributes.get("about") or attributes.get("resource", "")
     return unquote_plus(written.rpartition("#")[2].removeprefix("urn:uuid:").removeprefix("_"))
 
 

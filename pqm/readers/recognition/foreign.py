@@ -48,7 +48,11 @@ _FOREIGN = (
     _Foreign("an ETAP, NEPLAN or SINCAL project", _AS_RAW, ".oti .nepprj .sin"),
     _Foreign("a PSCAD, ATP or Simulink model", _AS_TABLE, ".pscx .atp .acp .slx .mdl"),
     _Foreign("a VeraGrid case", _AS_RAW, ".veragrid .gridcal"),
-    _Foreign("a NetCDF or HDF5 file", "if it is PyPSA's, export it as CSV and give its lines", ".nc .h5"),
+    _Foreign(
+        "a NetCDF or HDF5 file",
+        "if it is PyPSA's, give the folder that export_to_csv_folder writes",
+        ".nc .h5",
+    ),
     _Foreign("a Python pickle", "if it is pandapower's, save it with to_json", ".p .pkl .pickle"),
     _Foreign("a PowerModels case", "write it with export_matpower", "", rb'\A\s*\{(?s:.*?)"f_bus"\s*:'),
     _Foreign("binary IIDM", "save it as XIIDM", ".biidm", rb"\ABinary IIDM"),

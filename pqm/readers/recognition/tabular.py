@@ -8,6 +8,7 @@ from ...model.coordinates import Coordinates
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.bus_lookup import BusLookup
+from ..libraries.pandapower_workbook import is_pandapower_workbook, read_pandapower_workbook
 from ..matpower.m_file import read_matpower_m
 from ..matpower.mat_file import mat_variables, read_matpower_mat
 from ..matpower.mat_layout import check_mat_layout
@@ -64,6 +65,8 @@ def read_workbook(
     data: bytes, name: str, sheet: str | None, stated: Format | None, choices: LineChoices
 ) -> Network:
     book = Workbook(data, name)
+    if stated is Format.PANDAPOWER or _means_pandapower(book, sheet, stated):
+        return _read_pandapower(book, is_chosen=sheet is not None or choices != LineChoices())
     if sheet is not None:
         return _read_sheets(book, book.named(sheet), stated, choices)
     tops = book.tops()
@@ -88,6 +91,24 @@ def read_workbook(
     ]
     coordinates = _coordinates(book, [top for top in tops if top.sheet not in read], network)
     return replace(network, warnings=(*network.warnings, *unread), coordinates=coordinates)
+
+
+def _means_pandapower(book: Workbook, sheet: str | None, stated: Format | None) -> bool:
+    """Its sheets of branches may be chosen as any workbook's, but its switches are no table of lines."""
+    is_whole = sheet is None or "switch" in (title.strip() for title in sheet.lower().split(","))
+    return is_whole and stated is not Format.MATRIX and is_pandapower_workbook(book)
+
+
+def _read_pandapower(book: Workbook, is_chosen: bool) -> Network:
+    if "bus" not in book.titles:
+        raise InputError(f"{book.name}: this is not a workbook of pandapower: it has no sheet 'bus'")
+    network = read_pandapower_workbook(book)
+    if not is_chosen:
+        return network
+    warning = (
+        f"{book.name}: a workbook of pandapower is read whole; the choice of sheets or columns is ignored"
+    )
+    return replace(network, warnings=(*network.warnings, warning))
 
 
 def _coordinates(book: Workbook, tops: list[Table], network: Network) -> Coordinates | None:

@@ -11,6 +11,7 @@ from ...support.errors import InputError, name_some
 from ...support.files import unguard_cell
 from ..common.labels import whole_number
 from ..common.text import decode
+from . import headers
 from .delimited import text_table
 from .table import Table, TableRow, Unreadable, is_number
 from .workbook import is_workbook, workbook_table
@@ -61,6 +62,24 @@ def read_sag_table(data: bytes, name: str, sheet: str | None = None) -> SagTable
         voltages=voltages,
         in_percent=in_percent,
     )
+
+
+def advice_on_sags(data: bytes, name: str, sheet: str | None, error: InputError) -> InputError:
+    """The error for a file that is no table of lines: `error`, or a better one if it may hold sags."""
+    try:
+        table = read_sag_table(data, name, sheet)
+    except InputError:
+        return error
+    titles = ["", *table.buses]
+    if len(table.buses) < 2 or headers.line_ends(titles) or headers.cost_columns(titles):
+        return error
+    are_whole = not np.any(np.round(table.voltages * (100 if table.in_percent else 1), 9) % 1)
+    if not (table.in_percent or are_whole):
+        return InputError(f"{name}: this looks like a table of voltage sags; read it with --format sags")
+    if all(map(is_number, table.faults)) and table.voltages.min() > 0:
+        return error
+    # Percentages look like the numbers of buses.
+    return InputError(f"{error}; if it is a table of voltage sags, read it with --format sags")
 
 
 def _is_header(cells: Sequence[str]) -> bool:

@@ -50,6 +50,7 @@ class Workbook:
             computed = not any(_UNCOMPUTED.search(archive.read(member)) for member in sheets)
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
             self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+        self.titles = self._sheets.keys()
 
     def named(self, wanted: str) -> list[Table]:
         """The sheet with this title, or the sheets with commas between theirs."""
@@ -60,9 +61,12 @@ class Workbook:
                 raise InputError(f"{self.name}: no sheet {part!r}; it has {name_some(self._sheets)}")
         return [self._table(title) for title in dict.fromkeys(titles[part.casefold()] for part in parts)]
 
+    def top(self, title: str) -> Table:
+        return self._table(title, HEADER_ROWS)
+
     def tops(self) -> list[Table]:
         """The first rows of each sheet that has any."""
-        tops = [top for title in self._sheets if (top := self._table(title, HEADER_ROWS)).rows]
+        tops = [top for title in self._sheets if (top := self.top(title)).rows]
         if not tops:
             raise InputError(f"{self.name}: the workbook is empty")
         return tops
