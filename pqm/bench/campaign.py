@@ -29,11 +29,11 @@ Finished = Generator[tuple[Job, Run, str], None, None]
 def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callable[[str], None]) -> None:
     """Make the runs that `store` lacks. After Ctrl-C, those that finished are judged."""
     _check_options(suite)
-    models = {}
+    models, sizes = {}, {}
     for name, entry in suite.networks.items():
         show(f"reading {name}")
         try:
-            models[name] = entry.build(suite.path.parent)
+            models[name], sizes[name] = entry.build(suite.path.parent)
         except InputError as error:
             raise InputError(f"{suite.path}: network {name}: {error}") from None
 
@@ -41,7 +41,7 @@ def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callab
     def shuffle(network: str, seed: int | None) -> CoverModel:
         return shuffled(models[network], seed)
 
-    with store.writing(_describe(suite, models)):
+    with store.writing(_describe(suite, models, sizes)):
         done = {(record["network"], record["run"]) for record in store.records()}
         jobs = [job for job in suite.jobs if (job.network, job.label) not in done]
 
@@ -77,7 +77,7 @@ def _check_options(suite: Suite) -> None:
                 )
 
 
-def _describe(suite: Suite, models: Mapping[str, CoverModel]) -> dict[str, Any]:
+def _describe(suite: Suite, models: Mapping[str, CoverModel], sizes: Mapping[str, int]) -> dict[str, Any]:
     return {
         "suite": suite.path.stem,
         "digest": suite.digest,
@@ -87,7 +87,7 @@ def _describe(suite: Suite, models: Mapping[str, CoverModel]) -> dict[str, Any]:
             group: sorted({job.name for job in suite.jobs if job.group == group}) for group in suite.groups
         },
         "networks": {
-            name: {"size": len(model.columns), "kind": suite.networks[name].kind, "digest": model.fingerprint}
+            name: {"size": sizes[name], "kind": suite.networks[name].kind, "digest": model.fingerprint}
             for name, model in models.items()
         },
     }

@@ -10,13 +10,14 @@ from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..model.generated_rows import RowsUnlisted
+from ..optima.spectrum import cheapest_first, spectrum_of
 from ..referee.faults import Fault
 from ..running.certifying import fresh_certificate
 from ..running.solving import DEFAULT_BACKEND
 from ..support.errors import LimitReached, SolverFailure
 from ..support.interrupts import INTERRUPTED, stop_reason
 from ..support.limits import MEGABYTE, Limits, resident_bytes
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import count_for_people
 from .networks import shuffled
 from .records import Record
 from .suite import Job
@@ -78,8 +79,9 @@ def _fault(model: CoverModel, claim: Result, truth: Certified) -> Fault | None:
     run, optima = claim.backend, truth.optima
     if truth.cost is None:
         return Fault(run, "claims an optimum, but a certificate proves that there is no cover")
-    if claim.cost != (cost := model.unscale(truth.cost)):
-        return Fault(run, f"misses the certified cost {cost_text(cost)}", optima[0])
+    optima = cheapest_first(optima, model.costs, lambda: None) if model.question.graded else optima
+    if claim.merit != (merit := model.merit(model.score(optima.placement(0)))):
+        return Fault(run, f"misses the certified cost {merit}", optima[0])
     if claim.goal is Goal.ONE:
         return None
     held = claim.optima.diagram if claim.optima and claim.optima.count == claim.count else None
@@ -88,4 +90,8 @@ def _fault(model: CoverModel, claim: Result, truth: Certified) -> Fault | None:
         return Fault(run, "lacks or repeats a certified optimum", model.labels(member or ()))
     if claim.count != optima.count:
         return Fault(run, f"misses the certified count {count_for_people(optima.count)}")
+    if model.question.graded:
+        levels = [(model.unscale(cost), number) for cost, number in spectrum_of(optima, model.costs)]
+        if list(claim.spectrum) != levels:
+            return Fault(run, "misses the certified counts by cost")
     return None

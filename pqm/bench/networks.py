@@ -1,7 +1,7 @@
 """A suite's networks: how each is described, built and shuffled."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -10,13 +10,17 @@ from typing import Any
 from ..formulation.building import build_model
 from ..model.cover import CoverModel
 from ..model.generators import FAMILIES, generate
+from ..model.network import Network
 from ..readers.loading import load
 from ..support.errors import InputError
 from ..support.options import Option, Takes, declared_options
+from .prices import seeded_prices
 from .toml_table import COUNT, TEXT, WHOLE, check_table, kinds_of, one_of, require_keys
 
 _MODEL, _READER = declared_options(build_model), declared_options(load)
-MODEL_KEYS = kinds_of(_MODEL)
+_PRICE_SEED = Option(Takes.COUNT, "Prices in money, drawn from this seed.")
+_NAMING = {"price_seed": _PRICE_SEED, **_MODEL}
+MODEL_KEYS = kinds_of(_NAMING)
 _READ_KEYS = {"source": TEXT, "name": TEXT, **kinds_of(_READER), **MODEL_KEYS}
 _GENERATED_KEYS = {"generate": one_of(FAMILIES), "size": COUNT, "seed": WHOLE, "name": TEXT, **MODEL_KEYS}
 _NOT_A_FILE = re.compile(r"ieee\d+|matpower:.*", re.IGNORECASE)
@@ -29,16 +33,23 @@ class NetworkEntry:
     """Networks of one kind differ only in size and layout, so their times make one curve."""
     keys: Mapping[str, Any]
 
-    def build(self, folder: Path) -> CoverModel:
-        """Files are found from `folder`, the suite's own."""
+    def build(self, folder: Path) -> tuple[CoverModel, int]:
+        """The model, and the number of buses. Files are found from `folder`, the suite's own."""
         keys = self.keys
         if "generate" in keys:
-            drawn = generate(keys["generate"], keys["size"], keys["seed"], costs=keys.get("costs", "unit"))
-            model = build_model(drawn, **_given(_MODEL, {**keys, "costs": None}, folder))
+            source: Network | CoverModel = generate(
+                keys["generate"], keys["size"], keys["seed"], costs=keys.get("costs", "unit")
+            )
+            options = _given(_MODEL, {**keys, "costs": None}, folder)
         else:
-            source = keys["source"] if _NOT_A_FILE.fullmatch(keys["source"]) else str(folder / keys["source"])
-            model = build_model(load(source, **_given(_READER, keys, folder)), **_given(_MODEL, keys, folder))
-        return model.renamed(self.name)
+            path = keys["source"] if _NOT_A_FILE.fullmatch(keys["source"]) else str(folder / keys["source"])
+            source, options = load(path, **_given(_READER, keys, folder)), _given(_MODEL, keys, folder)
+        if "price_seed" in keys:
+            if not isinstance(source, Network):
+                raise InputError("price_seed needs a network; this is a plain covering problem")
+            options["costs"] = seeded_prices(source, keys["price_seed"])
+        size = len(source.buses if isinstance(source, Network) else source.columns)
+        return build_model(source, **options).renamed(self.name), size
 
 
 def _given(options: Mapping[str, Option], keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -62,9 +73,17 @@ def parse_network(entry: str | dict[str, Any], defaults: Mapping[str, Any], plac
         family, stem = "networks", _file_name(keys["source"]).removeprefix("matpower:")
     else:
         raise InputError(f"{place}: give either source or generate")
-    options = ", ".join(_describe(key, keys[key]) for key in MODEL_KEYS if keys.get(key))
-    suffix = f" ({options})" if options else ""
-    return NetworkEntry(keys.get("name", stem + suffix), family + suffix, keys)
+    if "price_seed" in keys and "costs" in keys:
+        raise InputError(f"{place}: give either price_seed or costs")
+    given = {key: keys[key] for key in MODEL_KEYS if keys.get(key) or (key == "budget" and key in keys)}
+    name = stem + _in_brackets(_describe(key, value) for key, value in given.items())
+    kind = family + _in_brackets(_describe_kind(key, value) for key, value in given.items())
+    return NetworkEntry(keys.get("name", name), kind, keys)
+
+
+def _in_brackets(options: Iterable[str]) -> str:
+    listed = ", ".join(options)
+    return f" ({listed})" if listed else ""
 
 
 def _file_name(path: str) -> str:
@@ -74,11 +93,20 @@ def _file_name(path: str) -> str:
 
 def _describe(key: str, value: Any) -> str:
     """It is part of a network's name, which stored results hold: never change it for a released option."""
-    if _MODEL[key].takes is Takes.FILE:
+    if _NAMING[key].takes is Takes.FILE:
         return f"{_file_name(value)} {key}"
-    if _MODEL[key].takes is Takes.FLAG:
+    if _NAMING[key].takes is Takes.FLAG:
         return key.replace("_", " ")
+    if key == "price_seed":
+        return f"prices {value}"
     return f"{key} {' '.join(map(str, value)) if isinstance(value, list) else value}"
+
+
+def _describe_kind(key: str, value: Any) -> str:
+    """Without the values that each network must have for itself."""
+    option = _NAMING[key]
+    is_own = key == "budget" or (option.takes in (Takes.FILE, Takes.BUSES) and value not in option.words)
+    return f"own {key.replace('_', ' ')}" if is_own else _describe(key, value)
 
 
 def shuffled(model: CoverModel, seed: int | None) -> CoverModel:

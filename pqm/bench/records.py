@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..running.isolation import Run
-from ..support.numerals import count_text, parse_count
+from ..support.numerals import cost_text, count_text, parse_count
 from .suite import Job
 
 VERSION = 1
@@ -21,19 +20,19 @@ PHASES = ("import", "build", "first", "enumerate", "proof")
 Record = dict[str, Any]
 
 _NUMBER, _NOTHING = (int, float), type(None)
+_LATER_AMOUNTS = ("best_cost", "dearest", "observed", "observable", "best_observed", "observed_bound")
+_AMOUNTS = ("cost", "bound", "count", *_LATER_AMOUNTS)
 FIELDS: Mapping[str, tuple[type, ...]] = {
     **dict.fromkeys(("group", "network", "run", "backend", "goal", "status", "message", "machine"), (str,)),
     **dict.fromkeys(("repeat", "time_limit"), _NUMBER),
-    **dict.fromkeys(("cost", "bound", "count"), (str, _NOTHING)),
-    **dict.fromkeys(("seed", "seconds", "peak_mb"), (*_NUMBER, _NOTHING)),
+    **dict.fromkeys(_AMOUNTS, (str, _NOTHING)),
+    **dict.fromkeys(("seed", "seconds", "peak_mb", "gap"), (*_NUMBER, _NOTHING)),
     **dict.fromkeys(("phases", "work", "about"), (dict,)),
     "found": (str,),
     "curve": (list,),
-    "best_cost": (str, _NOTHING),
-    "gap": (*_NUMBER, _NOTHING),
 }
-LATER_FIELDS: Mapping[str, None] = dict.fromkeys(("best_cost", "gap"))
-"""What stands for the fields that pqm 0.1.0 did not write."""
+LATER_FIELDS: Mapping[str, None] = dict.fromkeys((*_LATER_AMOUNTS, "gap"))
+"""What stands for the fields that an older folder lacks."""
 
 _CURVE_POINTS = 14
 
@@ -61,8 +60,8 @@ def to_record(job: Job, run: Run, machine: str) -> Record:
         "time_limit": job.settings.time_limit,
         "status": run.status,
         "message": run.message,
-        **{name: claims.get(name) for name in ("cost", "best_cost", "bound", "count", "found")},
-        "gap": result and _gap(result),
+        **{name: claims.get(name) for name in (*_AMOUNTS, "found")},
+        "gap": _short(float(result.gap)) if result and result.gap is not None else None,
         "seconds": result and _short(result.seconds),
         "phases": {name: _short(seconds) for name, seconds in result.phases.items()} if result else {},
         "work": {name: int(tally) for name, tally in result.work.items()} if result else {},
@@ -71,14 +70,6 @@ def to_record(job: Job, run: Run, machine: str) -> Record:
         "about": about or {},
         "machine": machine,
     }
-
-
-def _gap(result: Result) -> float | None:
-    """The share of the best cover's cost that a cheaper cover might still save."""
-    if result.best_cost is None or result.bound is None:
-        return None
-    best, bound = Fraction(result.best_cost), Fraction(result.bound)
-    return _short(float((best - bound) / best)) if best else 0.0
 
 
 def _short(value: float) -> float:
@@ -104,7 +95,8 @@ def to_evidence(model: CoverModel, run: Run) -> dict[str, Any]:
             [(sorted([moved.get(column, -1) for column in own]), children) for own, children in node]
             for node in result.optima.diagram
         ]
-    return {"best": result and result.best, "nodes": nodes}
+    spectrum = [(cost_text(cost), count_text(count)) for cost, count in result.spectrum] if result else []
+    return {"best": result and result.best, "nodes": nodes, "spectrum": spectrum}
 
 
 def to_result(model: CoverModel, record: Record, evidence: Mapping[str, Any]) -> Result:
@@ -113,15 +105,21 @@ def to_result(model: CoverModel, record: Record, evidence: Mapping[str, Any]) ->
     diagram = [tuple([(tuple(own), tuple(children)) for own, children in node]) for node in nodes or ()]
     chosen = set(best or ())
     cover = [column for column, label in enumerate(model.columns) if label in chosen]
+    met = None if best is None else model.merit(model.score(cover))
+    amounts: dict[str, Any] = {
+        name: record[name] and Decimal(record[name])
+        for name in ("cost", "bound", "observed", "observable", "observed_bound")
+    }
     return Result(
         backend=record["run"],
         goal=Goal(record["goal"]),
         status=Status(record["status"]),
         seconds=record["seconds"],
-        cost=record["cost"] and Decimal(record["cost"]),
-        bound=record["bound"] and Decimal(record["bound"]),
+        **amounts,
         count=record["count"] and parse_count(record["count"]),
         optima=OptimaSet(model.columns, diagram) if diagram else None,
         best=None if best is None else model.labels(cover),
-        best_cost=None if best is None else model.unscale(model.scaled_cost(cover)),
+        best_cost=met.cost if met else None,
+        best_observed=met.observed if met else None,
+        spectrum=tuple([(Decimal(cost), parse_count(count)) for cost, count in evidence.get("spectrum", ())]),
     )

@@ -14,13 +14,16 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..support.errors import InputError, name_some
 from ..support.files import write_text
 from .records import FIELDS, LATER_FIELDS, VERSION, Record
 
 FORMAT = "pqm-bench"
+
+_LOCKED_BYTE = 2**40
+"""Windows lets nobody else read what is locked, so the lock lies far past the end of the file."""
 
 
 class Store:
@@ -65,13 +68,8 @@ class Store:
         except OSError as error:
             raise InputError(f"{self.folder}: cannot write: {error.strerror}") from None
         with runs:
-            if sys.platform != "win32":
-                import fcntl
-
-                try:
-                    fcntl.flock(runs, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    raise InputError(f"{self.folder}: another `pqm bench` is writing here") from None
+            if not _lock(runs):
+                raise InputError(f"{self.folder}: another `pqm bench` is writing here")
             written = self._runs.read_bytes()
             if written or (self.folder / "campaign.json").exists():
                 self._refuse_changes(campaign, has_runs=bool(written))
@@ -87,8 +85,9 @@ class Store:
             return
         if stored["digest"] != campaign["digest"]:
             raise InputError(f"{self.folder}: it holds runs of another suite, or a changed one; {remedy}")
+        before = {name: facts.get("digest") for name, facts in stored["networks"].items()}
         networks = campaign["networks"].items()
-        if changed := [name for name, facts in networks if stored["networks"].get(name) != facts]:
+        if changed := [name for name, facts in networks if before.get(name) != facts["digest"]]:
             raise InputError(f"{self.folder}: {name_some(changed)} changed since these runs; {remedy}")
 
     def append(self, record: Record, evidence: Mapping[str, Any]) -> None:
@@ -120,6 +119,23 @@ class Store:
 
     def _evidence(self, network: str) -> Path:
         return self.folder / "evidence" / _digest(network)
+
+
+def _lock(file: BinaryIO) -> bool:
+    """Whether the lock was free. It lasts until the file is closed, however the process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(_LOCKED_BYTE)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
 
 
 def _digest(name: str) -> str:

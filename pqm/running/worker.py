@@ -28,7 +28,9 @@ def main(folder: Path) -> None:
         backend = find_backend(name)
         info = backend.describe()
         load_backend(name, backend)
-        outcome = _search(model, name, settings, JournalWriter(folder), info, time.perf_counter() - started)
+        import_seconds = time.perf_counter() - started
+        del backend  # the run makes its own, and this one may hold a solver's process
+        outcome = _search(model, name, settings, JournalWriter(folder), info, import_seconds)
     except InputError as refusal:
         outcome = refusal
     (folder / "unfinished").write_bytes(pickle.dumps((outcome, info, _peak_bytes())))

@@ -51,7 +51,7 @@ def test_groups_override_the_top_and_files_are_found_beside_the_suite(tmp_path):
         ("highs", "all", 60, 1),
         ("highs plain", "all", 60, 1),
     ]
-    lines, dense = (entry.build(tmp_path) for entry in suite.networks.values())
+    lines, dense = (entry.build(tmp_path)[0] for entry in suite.networks.values())
     assert (lines.name, lines.costs, lines.fixed_out) == (
         "lines.csv (prices.csv costs, forbid 2)",
         (4, 5, 6),
