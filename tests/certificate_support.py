@@ -1,12 +1,17 @@
 """Certificates written by hand or at random, and what the checker makes of them."""
 
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 from itertools import combinations
 
 from pqm.certificates.checker.certificate import Checker
-from pqm.certificates.terms import Taken, to_diagram
+from pqm.certificates.checker.terms import Taken, to_diagram
 from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings
 from pqm.model.cover import CoverModel
+from pqm.model.questions.budget import Budget
+from pqm.model.questions.near import Cheapest, Within
 from pqm.optima.optima_set import OptimaSet
 from pqm.running.certifying import count_or_stop
 
@@ -34,7 +39,11 @@ def members(data):
     reader = Checker(data)
     labels = reader.read_model().labels
     cost, optima = reader.prove(Taken)
-    return cost, [] if cost is None else sorted(OptimaSet(labels, to_diagram(optima)).placements())
+    return cost, [] if cost is None else spelled_out(labels, optima)
+
+
+def spelled_out(labels, term):
+    return sorted(OptimaSet(labels, to_diagram(term)).placements())
 
 
 def cheapest_covers(costs, columns, rows):
@@ -46,13 +55,62 @@ def cheapest_covers(costs, columns, rows):
     return least, sorted(cover for cost, cover in priced if cost == least)
 
 
+def all_covers(costs, rows, demands, fixed_in, fixed_out):
+    """Each with its cost first, cheapest first."""
+    free = sorted(set(range(len(costs))) - fixed_in - fixed_out)
+    subsets = (fixed_in.union(each) for size in range(len(free) + 1) for each in combinations(free, size))
+    return sorted(
+        (sum(costs[column] for column in chosen), tuple(sorted(chosen)))
+        for chosen in subsets
+        if all(len(chosen.intersection(row)) >= demand for row, demand in zip(rows, demands, strict=True))
+    )
+
+
 def truth(costs, rows, demands, fixed_in, fixed_out):
-    pairs = [*zip(map(set, rows), demands, strict=True), *(({column}, 1) for column in fixed_in)]
-    return cheapest_covers(costs, set(range(len(costs))) - fixed_out, pairs)
+    return up_to(all_covers(costs, rows, demands, fixed_in, fixed_out), lambda covers: covers[0][0])
+
+
+def up_to(covers, ceiling_of):
+    if not covers:
+        return None, []
+    ceiling = ceiling_of(covers)
+    return covers[0][0], sorted(cover for cost, cover in covers if cost <= ceiling)
 
 
 def truth_of(model):
-    return truth(model.costs, model.rows, model.demands, model.fixed_in, model.fixed_out)
+    """The cost of the best placement, and all that the model asks for, by the definitions."""
+    word, groups = model.question.statement(model) or ("within", [(0, 0, 1)])
+    demands = [0] * len(model.rows) if word == "budget" else model.demands
+    covers = all_covers(model.costs, model.rows, demands, model.fixed_in, model.fixed_out)
+    if word == "within":
+        [(fixed, over, under)] = groups
+        return up_to(covers, lambda covers: covers[0][0] + fixed + Fraction(covers[0][0] * over, under))
+    if word == "cheapest":
+        return up_to(covers, lambda covers: covers[: groups[0][0]][-1][0])
+    ranked = [((-observed(model, each), cost), each) for cost, each in covers if cost <= groups[0][0]]
+    best, placements = up_to(sorted(ranked), lambda ranked: ranked[0][0])
+    return best and best[1], placements
+
+
+def observed(model, placement):
+    rows = zip(model.rows, model.demands, model.question.weights, strict=True)
+    return sum(weight for row, demand, weight in rows if len(set(row) & set(placement)) >= demand)
+
+
+def asking_at_random(model, draw, word):
+    """`word` names the question. A budget lowers every demand to 1."""
+    if word == "within":
+        percent = draw.random() < 0.3
+        amount = draw.choice([10, 34, 50, 100] if percent else [0, 1, 1, 1, 2, 3, 10])
+        return model.asking(Within(Decimal(amount), percent))
+    if word == "cheapest":
+        return model.asking(Cheapest(draw.choice([1, 2, 3, 4, 6, 9, 99])))
+    if word == "budget":
+        weights = draw.choices(draw.choice([[1], [1, 2], [0, 1, 3], [2, 4, 6]]), k=len(model.rows))
+        amount = model.scaled_cost(model.fixed_in) + draw.randint(0, sum(model.costs) // 2)
+        demands = tuple([min(demand, 1) for demand in model.demands])
+        return replace(model, demands=demands, question=Budget(Decimal(amount), tuple(weights)))
+    return model
 
 
 def random_model(draw, widths=(3, 7)):

@@ -1,16 +1,23 @@
-"""Running the checker on behalf of a model, to get the optima that a certificate proves."""
+"""Running the checker on behalf of a model, to get the placements that a certificate proves."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..model.cover import CoverModel
+from ..model.questions import budget
 from ..optima.optima_set import OptimaSet
 from ..support.errors import InputError, name_some
+from .checker.budgets import Budget
 from .checker.certificate import Checker
+from .checker.questions import CostAlone
 from .checker.refusals import Refused, Unreadable
-from .terms import Taken, to_diagram
+from .checker.terms import Taken, to_diagram
+
+_Row = tuple[tuple[int, ...], int]
+"""Its columns, and its demand."""
 
 
 class FailedStep(Exception):
@@ -19,12 +26,13 @@ class FailedStep(Exception):
 
 class Certified(NamedTuple):
     cost: int | None
-    """In the model's scaled integers. None if it has no cover."""
+    """The best score: with no budget, the optimal cost in scaled integers. None if there is no cover."""
     optima: OptimaSet
+    """The placements that the model asks for."""
 
 
 class Certificate:
-    """Raises `InputError` if `data` is no certificate, or one for another model.
+    """Raises `InputError` if `data` is no certificate, or one for another model or question.
 
     The order of its columns and rows is free, as it does not decide the optima. In one that is not
     `stored`, and so no user's input, every fault is a `FailedStep`.
@@ -33,7 +41,7 @@ class Certificate:
     def __init__(
         self, data: bytes, name: str, model: CoverModel, tick: Callable[[], object], *, stored: bool = True
     ) -> None:
-        self._checker, self._name, self._model = Checker(data, tick), name, model
+        self._checker, self._name, self._model, self._tick = Checker(data, tick), name, model, tick
         self._bad_input = InputError if stored else FailedStep
         with self._running(unreadable=Refused):
             self._stated = self._checker.read_model()
@@ -41,16 +49,26 @@ class Certificate:
         self._moved = [index.get(label, -1) for label in self._stated.labels]
         if difference := self._difference():
             raise self._bad_input(f"{name}: made for another model: {difference}")
+        if difference := self._other_question():
+            raise self._bad_input(f"{name}: made for another question: {difference}")
+
+    @property
+    def is_of_cost_alone(self) -> bool:
+        return isinstance(self._checker.question, CostAlone)
 
     def prove(self) -> Certified:
         """Call it once. Raises `FailedStep`, or `InputError` at a line that is not of the format."""
-        model, checker = self._model, self._checker
+        model, question = self._model, self._model.question
+        if self.is_of_cost_alone:
+            raise self._bad_input(f"{self._name}: it proves the optimal cost alone, and no set of placements")
         with self._running(unreadable=Unreadable):
-            cost, optima = checker.prove([Taken(column) for column in self._moved].__getitem__)
-            if cost is None:
+            answer = self._checker.answer([Taken(column) for column in self._moved].__getitem__)
+            if answer.cost is None:
                 return Certified(None, OptimaSet.from_placements(model.columns, []))
-            scaled = cost * 10**model.cost_decimals // 10**self._stated.decimals
-            return Certified(scaled, OptimaSet(model.columns, to_diagram(optima)))
+            score = answer.cost * 10**model.cost_decimals // 10**self._stated.decimals
+            if isinstance(question, budget.Budget) and answer.observed is not None:
+                score = question.score_of(model, question.observable(model) - answer.observed, score)
+            return Certified(score, OptimaSet(model.columns, to_diagram(answer.count, self._tick)))
 
     def _difference(self) -> str | None:
         model, stated, moved = self._model, self._stated, self._moved
@@ -64,12 +82,31 @@ class Certificate:
         for theirs, ours in ((stated.fixed_in, model.fixed_in), (stated.fixed_out, model.fixed_out)):
             if unlike := {moved[column] for column in theirs} ^ ours:
                 return f"{model.columns[min(unlike)]} is not required or forbidden alike"
-        rows = [tuple(sorted([moved[column] for column in row])) for row in stated.rows]
-        their_rows = set(zip(rows, stated.demands, strict=True))
+        their_rows = set(self._stated_rows())
         our_rows = dict(zip(zip(model.rows, model.demands, strict=True), model.row_labels, strict=True))
         if lacking := [label for row, label in our_rows.items() if row not in their_rows]:
             return f"it lacks row {lacking[0]}, or gives it other columns or another demand"
         return "it has further rows" if len(their_rows) > len(our_rows) else None
+
+    def _stated_rows(self) -> Iterator[_Row]:
+        rows = [tuple(sorted([self._moved[column] for column in row])) for row in self._stated.rows]
+        return zip(rows, self._stated.demands, strict=True)
+
+    def _other_question(self) -> str | None:
+        """A cost alone suits any question about covers, since it claims nothing of the set."""
+        model, theirs = self._model, self._checker.question
+        word, groups = model.question.statement(model) or ("", [()])
+        if theirs.word != word and (model.question.partial or not self.is_of_cost_alone):
+            return f"it is for {_flag(theirs.word)}, and this is for {_flag(word)}"
+        if not theirs.word:
+            return None
+        if list(theirs.terms) != list(groups[0]) or self._stated.decimals != model.cost_decimals:
+            return f"it is for another {_flag(word)}"
+        if isinstance(theirs, Budget):
+            ours = _weight_by_row(zip(model.rows, model.demands, strict=True), groups[1])
+            if _weight_by_row(self._stated_rows(), theirs.weights) != ours:
+                return "it has other weights"
+        return None
 
     @contextmanager
     def _running(self, unreadable: type[Refused]) -> Iterator[None]:
@@ -86,3 +123,15 @@ class Certificate:
         finally:
             if collecting:
                 gc.enable()
+
+
+def _flag(word: str) -> str:
+    return f"--{word}" if word else "the optima"
+
+
+def _weight_by_row(rows: Iterable[_Row], weights: Iterable[int]) -> Counter[_Row]:
+    """Equal rows are met together, so only the sum of their weights matters."""
+    total = Counter[_Row]()
+    for row, weight in zip(rows, weights, strict=True):
+        total[row] += weight
+    return total

@@ -9,12 +9,20 @@ from ..support.files import StrPath, atomic_path
 
 
 def certificate_lines(model: CoverModel, proof: Iterable[str]) -> Iterator[str]:
-    yield "pqm-certificate 1\n"
+    """In the lowest version of the format that can hold them."""
+    steps = iter(proof)
+    first = next(steps, "")
+    cost_alone = first.startswith("cover")  # the optimal cost is the same under any slack
+    statement = None if cost_alone else model.question.statement(model)
+    yield f"pqm-certificate {2 if statement or cost_alone else 1}\n"
     yield json.dumps(model.columns) + "\n"
     yield _line("costs", [model.cost_decimals], model.costs)
     yield _line("fixed", sorted(model.fixed_in), sorted(model.fixed_out))
     yield _line("rows", model.demands, map(len, model.rows), chain.from_iterable(model.rows))
-    yield from proof
+    if statement:
+        yield _line(statement[0], *statement[1])
+    yield first
+    yield from steps
 
 
 def write_certificate(path: StrPath, model: CoverModel, proof: Iterable[str]) -> None:

@@ -5,22 +5,25 @@ step says, legal or not, so that the rest of the proof would pass if the checker
 
 To add a kind of step, write a function of the builder and the sketch, and list it in `STEPS` or `ENDINGS`.
 It returns whether it wrote anything, and bends a rule wherever `builder.slips(word)` says so. Every ceiling
-comes from `Builder.ceiling`, and every saving that a step needs from `Builder.saves`.
+comes from `Builder.ceiling`, and every saving that a step needs from `Builder.saves`. Both know the slack.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-from certificate_support import cheapest_covers
+from certificate_support import all_covers, cheapest_covers, truth_of
 
 from pqm.model.cover import CoverModel
+from pqm.model.gaps import with_gaps
 
 DEEPEST = 2
 
 
-def tiny_model(draw):
-    return odd_ring(draw) if draw.random() < 0.25 else model_in_parts(draw)
+def tiny_model(draw, few_rows=False):
+    """Under a budget each row becomes a column too, so there should be few."""
+    model = odd_ring(draw) if draw.random() < 0.25 else model_in_parts(draw)
+    return model.with_row_order(range(min(3, len(model.rows)))) if few_rows else model
 
 
 def odd_ring(draw):
@@ -115,16 +118,25 @@ class Sketch:
 class Builder:
     """`lines` is the proof. `kinds` names its words, and the rarer things that its steps did."""
 
-    def __init__(self, model, draw):
+    def __init__(self, model, draw, cost_alone=False):
         self.draw, self.costs, self.first_cut = draw, list(model.costs), len(model.rows)
         self.lines, self.kinds, self.blocks, self.depth = [], set(), [], 0
         # One fault is enough for a refusal, so a second kind of fault would only hide the first.
         self.careless = draw.choice([None, draw.choice(CARELESS), draw.choice(CARELESS)])
+        self.careless = draw.choice([self.careless, "cover"]) if cost_alone else self.careless
         self.price_slip = self.careless == "price" and draw.choice(["close", "in", "out", "row"])
+        self.cost_alone, self.slack, self.aim = cost_alone, 0, 0
+        if cost_alone:
+            cover(self, model)
+        elif statement := model.question.statement(model):
+            self.kinds.add(statement[0])
+            model = ask(self, model)
         demand = {row: demand for row, demand in enumerate(model.demands) if demand}
         problem = Sketch(set(range(len(self.costs))), {row: set(model.rows[row]) for row in demand}, demand)
         while draw.random() < 0.3:
             shrink(self)
+        if self.slack and draw.random() < 0.8:
+            slack(self, problem)
         self.proof(problem.decide(model.fixed_in, model.fixed_out))
 
     def write(self, word, *groups):
@@ -139,17 +151,18 @@ class Builder:
         """At least one, if there is one, in any order."""
         return self.draw.sample(sorted(pool), min(len(pool), self.draw.randint(1, most)))
 
-    def ceiling(self, problem, offsets):
-        """Near the optimal cost, and so perhaps below 0."""
+    def ceiling(self, problem, offsets, margin=0):
+        """Near the optimal cost plus the margin, and so perhaps below 0."""
         rows = [(own, problem.demand[row]) for row, own in problem.rows.items()]
         least, _ = cheapest_covers(self.costs, problem.columns, rows)
-        return (sum(self.costs) + 1 if least is None else least) + self.draw.choice(offsets)
+        return (sum(self.costs) + 1 if least is None else least + margin) + self.draw.choice(offsets)
 
     def saves(self, column, substitutes):
-        return self.costs[column] + self.slips("saving") > sum(self.costs[other] for other in substitutes)
+        saving = self.costs[column] - sum(self.costs[other] for other in substitutes)
+        return saving + self.slips("saving") > self.slack
 
     def proof(self, problem):
-        self.depth += 1
+        self.depth, inherited = self.depth + 1, self.slack
         # Early marks and blocks give `probe` and `again` something to work on.
         opening = [exclude if self.depth == 1 else block] if self.draw.random() < 0.35 else []
         if self.depth == 1 and self.careless in OPENING:
@@ -159,7 +172,44 @@ class Builder:
                 again(self, problem) or step(self, problem)
         while not self.draw.choice(ENDINGS if problem.columns else [end])(self, problem):
             pass
-        self.depth -= 1
+        self.depth, self.slack = self.depth - 1, inherited
+
+
+def cover(builder, model):
+    """A careless one is dearer than the optimum, or no cover."""
+    chosen = set(builder.draw.choice(truth_of(model)[1] or [()]))
+    if builder.slips("cover"):
+        chosen ^= set(builder.some(range(len(model.columns)), 2))
+    builder.careless = "cover" if model.violation(sorted(chosen)) else builder.careless
+    builder.write("cover", chosen)
+
+
+def ask(builder, model):
+    """Returns the model that the proof is of. The builder's `aim` is about the slack that will be needed."""
+    _, wanted = truth_of(model)
+    if model.question.partial:
+        per_cost, per_weight = builder.draw.randint(1, 3), builder.draw.randint(1, 3) * max(1, *model.costs)
+        builder.write("trade", [per_cost, per_weight])
+        model, weights, _ = with_gaps(model)
+        builder.costs = [per_cost * c + per_weight * w for c, w in zip(model.costs, weights, strict=True)]
+        unmet = [row[-1] for row in model.rows if not set(row) & set(wanted[0])]
+        wanted = [{*wanted[0], *unmet}]
+    covers = all_covers(builder.costs, model.rows, model.demands, model.fixed_in, model.fixed_out)
+    dearest = max([sum(builder.costs[column] for column in each) for each in wanted], default=0)
+    builder.aim = (
+        max(0, dearest - covers[0][0] + builder.draw.choice([-1, 0, 0, 0, 1, 3, 9])) if covers else 0
+    )
+    builder.slack = sum(builder.costs) + 1
+    return model
+
+
+def slack(builder, problem):
+    """One that is too small is legal too, and so is a larger one, which does nothing."""
+    if not builder.slack and not builder.kinds & {"within", "cheapest", "budget", "cover"}:
+        return False
+    proposed = max(0, builder.aim + builder.draw.choice([0] if builder.depth == 0 else [-1, 0, 0, 1, 5]))
+    builder.slack = proposed if builder.slips("saving") else min(builder.slack, proposed)
+    return builder.write("slack", [proposed])
 
 
 def shrink(builder):
@@ -170,7 +220,11 @@ def shrink(builder):
     small = builder.draw.randint(1, spread + 1) if builder.slips("shrink") else spread + 1
     costs = [small * unit + rest for unit, rest in zip(units, remainders, strict=True)]
     if (spread < large or builder.slips("shrink")) and min(costs) >= 0:
-        builder.costs = costs
+        builder.costs, builder.aim = (
+            costs,
+            min(builder.aim, small * ((builder.aim + spread) // large) + spread),
+        )
+        builder.slack = builder.slack and sum(costs) + 1
         builder.write("shrink", [large, small])
 
 
@@ -241,7 +295,8 @@ def probe(builder, problem):
 def exclude(builder, problem):
     marks_alone = builder.draw.random() < 0.4  # which leaves the columns for `probe` to settle
     # A ceiling that is too low closes every leaf, and then any claim is legal, the wrong marks too.
-    most = max(0, builder.ceiling(problem, [-1, 0, 0, 0, 1] if builder.depth > 1 else [0, 0, 0, 1]))
+    offsets = [-1, 0, 0, 0, 1] if builder.depth > 1 or builder.aim else [0, 0, 0, 1]
+    most = max(0, builder.ceiling(problem, offsets, builder.aim))
     builder.write("exclude", [most])
     leaves = Tree(builder, problem, most, closing=marks_alone).open_leaves
     claims = []
@@ -326,7 +381,7 @@ def branch(builder, problem):
 
 def bound(builder, problem):
     most = builder.ceiling(problem, [0, 1, 99] if builder.slips("bound") else [-1])
-    if most < (sum(builder.costs) if builder.depth == 1 else 0):
+    if most < (sum(builder.costs) if builder.depth == 1 and not builder.cost_alone else 0):
         return False
     builder.write("bound", [most])
     Tree(builder, problem, most, closing=True)
@@ -335,7 +390,9 @@ def bound(builder, problem):
 
 def search(builder, problem):
     if all(builder.costs[column] for column in problem.columns) or builder.slips("search"):
-        return builder.write("search", [max(0, builder.ceiling(problem, [-1, 0, 0, 0, 1, 2, 5]))])
+        return builder.write(
+            "search", [max(0, builder.ceiling(problem, [-1, 0, 0, 0, 1, 2, 5], builder.aim))]
+        )
     return False
 
 
@@ -435,7 +492,7 @@ class Tree:
 
 
 # A step that is listed twice is drawn twice as often.
-STEPS = [force, implied, implied, dominated, probe, probe, exclude, exclude, eliminate, block, block]
+STEPS = [slack, force, implied, implied, dominated, probe, probe, exclude, exclude, eliminate, block, block]
 ENDINGS = [end, branch, branch, bound, search]
 CARELESS = [
     *("shrink", "force", "implied", "dominated", "probe", "settle", "block", "eliminate", "again"),

@@ -249,7 +249,7 @@ SAMPLE = b'pqm-certificate 1\n["a", "b"]\ncosts 0 ; 1 1\nfixed ;\nrows 1 ; 2 ; 0
 @pytest.mark.parametrize(
     ("old", "new", "line", "reason"),
     [
-        (b"certificate 1", b"certificate 2", 1, "pqm-certificate 1"),
+        (b"certificate 1", b"certificate 3", 1, "pqm-certificate 1"),
         (b"certificate 1", b"certificate 0", 1, "pqm-certificate 1"),
         (SAMPLE[17:], b"", 2, "not JSON"),
         (b'"b"]', b'"b"', 2, "not JSON"),

@@ -34,6 +34,6 @@ def test_any_order_of_joins_gives_what_the_search_does(costs, demand, small_tabl
 def test_a_join_discards_what_gives_a_tight_row_more_than_its_demand(tight, count):
     """No answer shows this, since such choices are never optima. It keeps the tables small."""
     block = Problem({0, 1}, {0: {0, 1}}, {0: 1}, tight)
-    elimination = Elimination(block, [0], [0], Arithmetic([0, 0], lambda column: 1), lambda: None)
+    elimination = Elimination(block, [0], [0], Arithmetic([0, 0], lambda column: 1), 0, lambda: None)
     elimination.join(0, 1)
-    assert elimination.value() == (0, count)
+    assert elimination.value() == (0, count, 1)

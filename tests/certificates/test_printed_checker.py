@@ -63,7 +63,8 @@ def test_a_module_imports_from_earlier_ones_under_the_same_names(name):
 
 
 def test_every_word_of_the_format_has_a_meaning():
-    assert set(SHAPES) == {"costs", "fixed", "rows", "shrink", *STEPS, *TREE_WORDS, "settle"}
+    questions = "within", "cheapest", "budget", "trade", "cover"
+    assert set(SHAPES) == {"costs", "fixed", "rows", *questions, "shrink", *STEPS, *TREE_WORDS, "settle"}
 
 
 def test_the_checker_uses_only_integers_and_the_standard_library():

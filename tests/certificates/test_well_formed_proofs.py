@@ -4,15 +4,27 @@ import random
 from collections import Counter
 
 import pytest
-from certificate_support import answer, members, model_of, text_of, truth, truth_of
+from certificate_support import (
+    all_covers,
+    answer,
+    asking_at_random,
+    members,
+    model_of,
+    observed,
+    spelled_out,
+    text_of,
+    truth_of,
+)
 from random_proofs import Builder, tiny_model
 
-from pqm.certificates.checker import tables
+from pqm.certificates.checker import questions, tables
+from pqm.certificates.checker.certificate import Checker
 from pqm.certificates.checker.lines import SHAPES
 from pqm.certificates.checker.refusals import Refused
-from pqm.certificates.checker.values import Arithmetic
+from pqm.certificates.checker.terms import Taken
 
 PROOFS = 1000
+QUESTION_WORDS = {"within", "cheapest", "budget", "trade", "cover", "slack"}
 EVERY_WORD = set(SHAPES) - {"costs", "fixed", "rows"}
 RARER_KINDS = {
     "implied, handing on a mark",
@@ -23,45 +35,72 @@ RARER_KINDS = {
     "settle, of rows",
     "eliminate, with marks",
 }
+# Why a proof may be refused though each of its steps is legal.
+FALLS_SHORT = ("only a lower bound", "does not reach", "reaches no", "may lack", "leaves room")
+
+
+def accepted_kinds(draw, words, proofs):
+    accepted, refused = Counter(), 0
+    for _ in range(proofs):
+        word = draw.choice(words)
+        model = asking_at_random(tiny_model(draw, few_rows=word == "budget"), draw, word)
+        built = Builder(model, draw, cost_alone=word == "cover")
+        data = text_of(model, "|".join(built.lines))
+        try:
+            checker = Checker(data)
+            checker.read_model()
+            found = checker.answer()
+        except Refused as refusal:
+            assert type(refusal) is Refused, data.decode()
+            assert built.careless or any(reason in str(refusal) for reason in FALLS_SHORT), data.decode()
+            refused += 1
+            continue
+        cost, wanted = truth_of(model)
+        assert (found.cost, found.count) == (cost, None if word == "cover" else len(wanted)), data.decode()
+        if word != "cover":
+            assert members(data) == (cost, wanted), data.decode()
+        if model.question.graded:
+            assert list(found.spectrum) == sorted(Counter(map(model.scaled_cost, wanted)).items())
+        if word == "budget":
+            assert found.observed == observed(model, wanted[0]), data.decode()
+        accepted.update(built.kinds)
+    assert refused > proofs // 10
+    return accepted
 
 
 @pytest.mark.parametrize("small_table", [0, 40])
 def test_an_accepted_proof_gives_the_cost_the_count_and_the_set(small_table, monkeypatch):
     monkeypatch.setattr(tables, "SMALL_TABLE", small_table)
-    draw, accepted, refused = random.Random(small_table), Counter(), 0
-    for _ in range(PROOFS):
-        model = tiny_model(draw)
-        built = Builder(model, draw)
-        data = text_of(model, "|".join(built.lines))
-        try:
-            found = answer(data)
-        except Refused as refusal:
-            assert type(refusal) is Refused, data.decode()
-            assert built.careless or "only a lower bound" in str(refusal), data.decode()
-            refused += 1
-            continue
-        cost, optima = truth_of(model)
-        assert found == (cost, len(optima)), data.decode()
-        assert members(data) == (cost, optima), data.decode()
-        accepted.update(built.kinds)
-    assert {kind: accepted[kind] for kind in EVERY_WORD | RARER_KINDS if accepted[kind] < 10} == {}
-    assert refused > PROOFS // 10
+    accepted = accepted_kinds(random.Random(small_table), ["optima"], PROOFS)
+    assert [kind for kind in EVERY_WORD - QUESTION_WORDS | RARER_KINDS if accepted[kind] < 10] == []
 
 
-def test_a_proof_that_ends_in_a_bound_claims_no_more_than_is_true(monkeypatch):
-    """Such a proof is refused, but inside another it would decide which side of a branch counts."""
-    monkeypatch.setattr(Arithmetic, "conclusion", lambda self, value: (None, (self.costs, value)))
+def test_an_accepted_proof_answers_the_question_that_it_states(monkeypatch):
+    monkeypatch.setattr(tables, "SMALL_TABLE", 0)
+    accepted = accepted_kinds(random.Random(2), ["within", "cheapest", "budget", "budget", "cover"], PROOFS)
+    assert [word for word in EVERY_WORD if accepted[word] < 10] == []
+
+
+@pytest.mark.parametrize("word", ["optima", "within"])
+def test_any_value_holds_true_covers_and_all_those_under_its_horizon(word, monkeypatch):
+    """Even one that answers nothing, since inside another proof it would decide what counts."""
+    monkeypatch.setattr(tables, "SMALL_TABLE", 0)
+    monkeypatch.setattr(questions.Question, "answer", lambda self, found, weight: found)
     draw, bounds = random.Random(1), 0
-    for _ in range(PROOFS // 3):
-        model = tiny_model(draw)
-        data = text_of(model, "|".join(Builder(model, draw).lines))
+    for _ in range(PROOFS // 2):
+        model = asking_at_random(tiny_model(draw), draw, word)
+        checker = Checker(data := text_of(model, "|".join(Builder(model, draw).lines)))
         try:
-            _, (costs, value) = answer(data)
+            checker.read_model()
+            found = checker.answer(Taken)
         except Refused:
             continue
-        least, _ = truth(costs, model.rows, model.demands, model.fixed_in, model.fixed_out)
-        assert least is None or value[0] <= least, data.decode()
-        bounds += least is not None and value[1] is None
+        covers = all_covers(model.costs, model.rows, model.demands, model.fixed_in, model.fixed_out)
+        held = [] if found.count is None else spelled_out(model.columns, found.count)
+        assert {cover for cost, cover in covers if cost < found.horizon} <= set(held), data.decode()
+        assert held == sorted({cover for _, cover in covers}.intersection(held)), data.decode()
+        assert found.least == min(map(model.scaled_cost, held), default=found.horizon), data.decode()
+        bounds += bool(covers) and not held
     assert bounds >= 20
 
 

@@ -5,12 +5,14 @@ Python 3.11. pqm's docs/certificates.md gives the format, and the whole argument
 
 A cover is a set of columns that has at least each row's demand of that row's columns. An optimum is a cover
 of least cost. A certificate holds a model, and a proof that takes it apart step by step. The steps are only
-hints: each is checked, and every cost and count is worked out here.
+hints: each is checked, and every cost and count is worked out here. A certificate may also ask for the covers
+near the optimum, for the best placements within a budget, or for the optimal cost alone.
 
-Call a problem honest if each of its optima gives every row that is marked tight exactly its demand. The
-model is honest, since it has no marks. Every step is written to keep two things true:
+A proof gives its problem a value: a set of covers, and a cost called its horizon. Take any margin r of 0 or
+more, and call a cover wanted if it costs at most r above the optimum. Call the problem honest if each wanted
+cover gives every row that is marked tight exactly its demand. The model is honest for every r, since it has
+no marks. Every step is written to keep two things true:
 
-1. A value with a count counts one or more different covers, all of the cost stated.
-2. For an honest problem, a value with a count is its optimal cost and its number of optima, and a value
-   without one is not above its optimal cost.
+1. The set holds only true covers of the problem, each once.
+2. For each r at which the problem is honest, the set holds every wanted cover under the horizon.
 """

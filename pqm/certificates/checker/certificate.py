@@ -1,16 +1,18 @@
-"""The whole certificate: a model, any shrinking of its costs, and one proof."""
+"""The whole certificate: a model, what is asked of it, any shrinking of its costs, and one proof."""
 
+from .budgets import Budget
 from .lines import Reader, Tick
 from .model import Cost, Model, read_model
 from .problem import first_problem
 from .proof import Context, Proof
+from .questions import Answer, Cheapest, CostAlone, Finding, Question, Within, plainly
 from .shrinking import Shrinking, shrink
 from .steps import follow
 from .values import Arithmetic, Count, Weight
 
 
 class Checker:
-    """Call `read_model`, then `prove`. Either may raise `Refused`, at the line of `number` and `word`."""
+    """Call `read_model`, then `answer`. Either may raise `Refused`, at the line of `number` and `word`."""
 
     def __init__(self, data: bytes, tick: Tick = lambda: None) -> None:
         self.reader = Reader(data, tick)
@@ -24,29 +26,57 @@ class Checker:
         return self.reader.word
 
     def read_model(self) -> Model:
+        """Also reads the `question`."""
         self.model = read_model(self.reader)
+        self.question = read_question(self.reader, self.model)
         return self.model
 
-    def prove(self, weight: Weight = lambda column: 1) -> tuple[Cost | None, Count]:
-        """The optimal cost, if any, and the sum over the optima of the product of their columns' weights."""
-        costs, shrinkings = self.read_shrinkings()
-        arithmetic = Arithmetic(costs, weight)
-        proof = Proof(Context(self.reader, self.model, arithmetic, blocks={}), first_problem(self.model))
-        proof.add(arithmetic.of_columns(self.model.fixed_in))
+    def answer(self, weight: Weight = plainly) -> Answer:
+        """Each count in it is the sum over the wanted covers of the product of their columns' weights."""
+        question = self.question
+        model = question.model_to_prove(self.model)
+        costs, shrinkings = read_shrinkings(self.reader, model.costs)
+        arithmetic = Arithmetic(costs, question.weight_in_proof(weight))
+        slack = arithmetic.total if question.has_slack else 0
+        proof = Proof(Context(self.reader, model, arithmetic, blocks={}), first_problem(model), slack)
+        proof.add(arithmetic.of_columns(model.fixed_in))
         follow(proof)
         self.reader.require_end()
-        cost, count = arithmetic.conclusion(proof.value())
-        if cost is not None:
-            for shrinking in reversed(shrinkings):
-                cost = shrinking.undo(cost)
-        return cost, count
+        least, count, horizon = proof.value()
+        for shrinking in reversed(shrinkings):
+            least, horizon = shrinking.undo(least), shrinking.undo(horizon)
+        return question.answer(Finding(model, least, count, horizon, self.reader.tick), weight)
 
-    def read_shrinkings(self) -> tuple[list[Cost], list[Shrinking]]:
-        """The costs in which the proof is written, and how they came from the model's."""
-        costs = self.model.costs
-        shrinkings = []
-        while self.reader.comes_next("shrink"):
-            [[old_unit, new_unit]] = self.reader.read({"shrink"})
-            costs, shrinking = shrink(costs, old_unit, new_unit)
-            shrinkings.append(shrinking)
-        return costs, shrinkings
+    def prove(self, weight: Weight = plainly) -> tuple[Cost | None, Count | None]:
+        """The cost and the count of the `answer`."""
+        answer = self.answer(weight)
+        return answer.cost, answer.count
+
+
+def read_question(reader: Reader, model: Model) -> Question:
+    if reader.comes_next("within"):
+        [terms] = reader.read({"within"})
+        return Within(*terms)
+    if reader.comes_next("cheapest"):
+        [[number]] = reader.read({"cheapest"})
+        return Cheapest(number)
+    if reader.comes_next("budget"):
+        [limit, decimals], weights = reader.read({"budget"})
+        budget = Budget(model, limit, decimals, weights)
+        [prices] = reader.read({"trade"})
+        budget.trade(*prices)
+        return budget
+    if reader.comes_next("cover"):
+        [cover] = reader.read({"cover"})
+        return CostAlone(model, set(cover))
+    return Question()
+
+
+def read_shrinkings(reader: Reader, costs: list[Cost]) -> tuple[list[Cost], list[Shrinking]]:
+    """The costs in which the proof is written, and how they came from those given."""
+    shrinkings = []
+    while reader.comes_next("shrink"):
+        [[old_unit, new_unit]] = reader.read({"shrink"})
+        costs, shrinking = shrink(costs, old_unit, new_unit)
+        shrinkings.append(shrinking)
+    return costs, shrinkings

@@ -1,10 +1,12 @@
 """Elimination: the value of a block, by joining its columns into ever larger groups with a table each."""
 
+from .bits import Bits
 from .lines import Tick, paired
-from .model import Column, Row
+from .model import Column, Cost, Row
 from .problem import Problem
 from .refusals import require
-from .tables import Fields, Joiner, State, Table
+from .rivals import Rivalry
+from .tables import Fields, Joiner, State, Table, is_large
 from .values import Arithmetic, Value
 
 
@@ -25,14 +27,22 @@ class Elimination:
     """At first each column is a group, named by the column. A row's slot says where its field lies."""
 
     def __init__(
-        self, block: Problem, rows: list[Row], slots: list[int], arithmetic: Arithmetic, tick: Tick
+        self,
+        block: Problem,
+        rows: list[Row],
+        slots: list[int],
+        arithmetic: Arithmetic,
+        slack: Cost,
+        tick: Tick,
     ) -> None:
         require(block.rows.keys() == set(rows), "the rows are not those of the block")
         require(max(slots, default=0) < 10_000, "a slot is 10,000 or more")
         width = max(block.demand.values(), default=1).bit_length()
         self.block = block
         self.arithmetic = arithmetic
-        self.joiner = Joiner(width, arithmetic, tick)
+        self.slack = slack
+        self.tick = tick
+        self.joiner = Joiner(width, arithmetic, slack, tick)
         self.field_of: dict[Row, Fields] = {row: 1 << slot * (width + 1) for row, slot in paired(rows, slots)}
         self.groups = {column: Group() for column in block.columns}
         self.open_rows()
@@ -60,15 +70,15 @@ class Elimination:
             if len(own) == 1:
                 [column] = own
                 owed[column] = max(self.block.demand[row], owed.get(column, 0))
-        dropped = self.arithmetic.nothing
+        dropped = (0, 1)
         for column, group in self.groups.items():
-            taken = self.arithmetic.of_column(column)
+            taken = self.arithmetic.choice(column)
             if column in owed:
                 group.table = {group.rows: taken} if owed[column] == 1 else {}
             elif group.rows:
                 group.table = {group.rows: taken, 0: dropped}
             else:
-                group.table = {0: self.arithmetic.either(dropped, taken)}
+                group.table = {0: self.arithmetic.optional(column, self.slack)}
 
     def join(self, left_name: Column, right_name: Column) -> None:
         """Make two groups one, which keeps the left name."""
@@ -100,11 +110,23 @@ class Elimination:
         left.rows = rows & still_open
         left.tight = tight & still_open
         left.demands = demands & still_open
+        if is_large(left.table):
+            left.table = Rivalry(left.table, self.repair_prices(left), self.slack).survivors(self.tick)
+
+    def repair_prices(self, group: Group) -> dict[Bits, Cost]:
+        """A row that is short lacks one of its cheapest columns, of which it demands so many."""
+        prices = {}
+        for row in group.held:
+            costs = sorted(self.arithmetic.costs[column] for column in self.block.rows[row])
+            prices[self.field_of[row] * self.joiner.full] = max(costs[: self.block.demand[row]])
+        return prices
 
     def value(self) -> Value:
         """Groups with no open row are independent, and have no state but 0."""
-        total = self.arithmetic.nothing
+        arithmetic = self.arithmetic
+        total = arithmetic.nothing
         for group in self.groups.values():
             require(not group.held, "a row is still open after the last join")
-            total = self.arithmetic.both(total, group.table.get(0, self.arithmetic.no_cover))
+            part = arithmetic.of_choices(group.table[0], self.slack) if group.table else arithmetic.no_cover
+            total = arithmetic.both(total, part)
         return total

@@ -16,8 +16,15 @@ SHAPES: dict[str, tuple[int | str, ...]] = {
     "costs": (1, LIST),
     "fixed": (SET, SET),
     "rows": (LIST, LIST, LIST),
+    # What is asked, and in what costs it is proven
+    "within": (3,),
+    "cheapest": (1,),
+    "budget": (2, LIST),
+    "trade": (2,),
+    "cover": (SET,),
     "shrink": (2,),
     # Steps that change a problem
+    "slack": (1,),
     "force": (SET,),
     "implied": (SET, LIST),
     "dominated": (SET, LIST, LIST),
@@ -40,42 +47,59 @@ SHAPES: dict[str, tuple[int | str, ...]] = {
     "settle": (SET, SET, SET),
 }
 
+# For each first line, the words that its version of the format does not have.
+VERSIONS: dict[bytes, set[str]] = {
+    b"pqm-certificate 1": {"within", "cheapest", "budget", "trade", "cover", "slack"},
+    b"pqm-certificate 2": set(),
+}
+
 
 class Reader:
     """Hands out the lines in order. `number` and `word` name the one in hand, should it be refused."""
 
     def __init__(self, data: bytes, tick: Tick) -> None:
-        self.lines = data.split(b"\n")  # the last is what follows the last line feed, which should be nothing
+        self.data = data
+        self.start = 0  # of the next line. It is past the end of the data once a line has had no line feed
         self.tick = tick
         self.number = 0
         self.word = ""
+        self.later_words: set[str] = set()
+
+    def read_version(self) -> None:
+        first_line = self.read_text("format")
+        require(first_line in VERSIONS, "it is not 'pqm-certificate 1' or 'pqm-certificate 2'")
+        self.later_words = VERSIONS[first_line]
 
     def read_text(self, name: str) -> bytes:
         """The next line as it stands, which is empty if there is none."""
         self.number += 1
         self.word = name
-        if self.number > len(self.lines):
-            return b""
-        return self.lines[self.number - 1].removesuffix(b"\r")
+        end = self.data.find(b"\n", self.start)
+        if end < 0:
+            end = len(self.data)
+        line = self.data[self.start : end]
+        self.start = end + 1
+        return line.removesuffix(b"\r")
 
     def read(self, expected: Container[str]) -> list[list[int]]:
         """The groups of the next line, whose word must be among those expected."""
         self.tick()
         line = self.read_text("unreadable")
-        require(self.number < len(self.lines), "the file ends too soon", Unreadable)
+        require(self.start <= len(self.data), "the file ends too soon", Unreadable)
         head, _, rest = line.partition(b" ")
         word = head.decode("latin-1")
         require(word in SHAPES, "it starts with no known word", Unreadable)
         self.word = word
+        require(word not in self.later_words, "this version of the format has no such line", Unreadable)
         groups = parse_groups(rest, SHAPES[word])
         require(word in expected, "it is out of place")
         return groups
 
     def comes_next(self, word: str) -> bool:
-        return self.lines[self.number].startswith(word.encode())
+        return self.data.startswith(word.encode(), self.start)
 
     def require_end(self) -> None:
-        require(self.lines[self.number :] == [b""], "the file goes on after the proof ends", Unreadable)
+        require(self.start == len(self.data), "the file goes on after the proof ends", Unreadable)
 
 
 def parse_groups(text: bytes, shapes: tuple[int | str, ...]) -> list[list[int]]:

@@ -23,7 +23,7 @@ class Model(NamedTuple):
 
 
 def read_model(reader: Reader) -> Model:
-    require(reader.read_text("format") == b"pqm-certificate 1", "it is not 'pqm-certificate 1'")
+    reader.read_version()
     labels = read_labels(reader)
     decimals, costs = read_costs(reader, len(labels))
     fixed_in, fixed_out = read_fixed(reader, len(labels))

@@ -16,7 +16,7 @@ class Problem:
         self.columns = columns
         self.rows = rows  # the free columns of each
         self.demand = demand  # what each row still lacks, which is 1 or more
-        self.tight = tight  # the rows that every optimum is said to give exactly their demand
+        self.tight = tight  # the rows that every wanted cover is said to give exactly their demand
 
     def copy(self) -> "Problem":
         return Problem(set(self.columns), dict(self.rows), dict(self.demand), set(self.tight))
@@ -52,7 +52,7 @@ class Problem:
                 del self.rows[row], self.demand[row]
                 if row in self.tight:
                     self.tight.remove(row)
-                    gone |= own  # a tight row that is met has no further column in any optimum
+                    gone |= own  # a tight row that is met has no further column in any wanted cover
         self.columns -= gone
         for row, own in self.rows_touching(gone).items():
             self.rows[row] = own - gone

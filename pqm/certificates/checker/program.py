@@ -4,14 +4,46 @@ import gc
 import json
 import sys
 
+from .budgets import Budget
 from .certificate import Checker
 from .model import Cost
+from .questions import Answer, Cheapest, Question, Within
 from .refusals import Refused
+
+LONGEST_SPECTRUM = 1000
 
 
 def decimal_text(cost: Cost, decimals: int) -> str:
     whole, fraction = divmod(cost, 10**decimals)
     return f"{whole}.{fraction:0{decimals}}".rstrip("0").rstrip(".")
+
+
+def what_was_asked(question: Question, decimals: int) -> dict[str, object]:
+    if isinstance(question, Within):
+        share = f"{question.numerator}/{question.denominator}"
+        return {"within": {"amount": decimal_text(question.fixed, decimals), "share": share}}
+    if isinstance(question, Cheapest):
+        return {"cheapest": str(question.number)}
+    if isinstance(question, Budget):
+        return {"budget": decimal_text(question.limit, decimals)}
+    return {}
+
+
+def report(question: Question, answer: Answer, decimals: int) -> dict[str, object]:
+    fields: dict[str, object] = {
+        "cost": None if answer.cost is None else decimal_text(answer.cost, decimals),
+        "count": None if answer.count is None else str(answer.count),
+    }
+    if answer.spectrum:
+        fields["dearest"] = decimal_text(answer.spectrum[-1][0], decimals)
+        fields["spectrum"] = [
+            {"cost": decimal_text(cost, decimals), "count": str(count)}
+            for cost, count in answer.spectrum[:LONGEST_SPECTRUM]
+        ]
+    if isinstance(question, Budget) and answer.observed is not None:
+        fields["observed"] = decimal_text(answer.observed, question.decimals)
+        fields["observable"] = decimal_text(question.observable, question.decimals)
+    return fields | what_was_asked(question, decimals)
 
 
 def main() -> None:
@@ -24,13 +56,12 @@ def main() -> None:
         with open(path, "rb") as file:
             checker = Checker(file.read())
         model = checker.read_model()
-        cost, count = checker.prove()
+        answer = checker.answer()
     except Refused as error:
         sys.exit(f"{path}: line {checker.number} ({checker.word}): {error}")
     except (OSError, MemoryError, KeyboardInterrupt) as error:
         sys.exit(f"{path}: {getattr(error, 'strerror', type(error).__name__)}")
-    cost_text = None if cost is None else decimal_text(cost, model.decimals)
-    print(json.dumps({"cost": cost_text, "count": str(count)}))
+    print(json.dumps(report(checker.question, answer, model.decimals)))
 
 
 if __name__ == "__main__":

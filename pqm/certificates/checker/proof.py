@@ -14,7 +14,7 @@ class Context(NamedTuple):
     """What all the proofs of a certificate share."""
 
     reader: Reader
-    model: Model  # as it was read: the costs after any shrinking are those of the arithmetic
+    model: Model  # the costs after any shrinking are those of the arithmetic
     arithmetic: Arithmetic
     blocks: dict[Hashable, Value]  # of each block whose proof has ended, by its identity
 
@@ -22,13 +22,17 @@ class Context(NamedTuple):
 class Proof:
     """Steps move parts of `problem` into `running`, until the last one accounts for all that is left."""
 
-    def __init__(self, context: Context, problem: Problem) -> None:
+    def __init__(self, context: Context, problem: Problem, slack: Cost) -> None:
         self.context = context
         self.reader = context.reader
         self.arithmetic = context.arithmetic
         self.problem = problem
+        self.slack = slack  # covers that cost more than this above the optimum may have been lost
         self.running = self.arithmetic.nothing
         self.ceilings: list[Cost] = []  # covers that cost more than one of these may have been lost
+
+    def inner(self, problem: Problem) -> "Proof":
+        return Proof(self.context, problem, self.slack)
 
     def add(self, value: Value) -> None:
         self.running = self.arithmetic.both(self.running, value)
@@ -48,6 +52,5 @@ class Proof:
 
     def value(self) -> Value:
         """Of the problem that the proof began with, once it has ended."""
-        if self.ceilings:
-            return self.arithmetic.capped(self.running, min(self.ceilings))
-        return self.running
+        near_optimum = self.arithmetic.least(self.running) + self.slack
+        return self.arithmetic.capped(self.running, min([near_optimum, *self.ceilings]))

@@ -1,4 +1,4 @@
-"""Propagation: the decisions that follow from others, by two rules that every optimum obeys."""
+"""Propagation: the decisions that follow from others, by two rules that every wanted cover obeys."""
 
 from .lines import Tick
 from .model import Column, Row

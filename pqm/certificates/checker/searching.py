@@ -1,4 +1,4 @@
-"""Searching: the cheapest covers of a small problem, by trying every choice that could be one."""
+"""Searching: the covers of a small problem within the slack, by trying every choice that could be one."""
 
 import math
 
@@ -18,15 +18,17 @@ Candidate = tuple[int, int, Place]  # a column's gain for its cost, its gain, an
 class Search:
     """Depth first. It ignores the marks, which could only spare it work."""
 
-    def __init__(self, problem: Problem, arithmetic: Arithmetic, tick: Tick) -> None:
+    def __init__(self, problem: Problem, arithmetic: Arithmetic, slack: Cost, tick: Tick) -> None:
         self.arithmetic = arithmetic
+        self.slack = slack
         self.tick = tick
         self.columns = list(problem.columns)
         self.costs = [arithmetic.costs[column] for column in self.columns]
-        # The search adds nothing to a cover, and takes no column that meets no row. Either would cost more.
         require(all(self.costs), "a column costs nothing")
         common_multiple = math.lcm(*self.costs)
         self.cheapness = [common_multiple // cost for cost in self.costs]  # in proportion to 1 over the cost
+        # A cover within the slack may have one of these though no row needs it, but no other column.
+        self.optional: Bits = sum(1 << place for place, cost in enumerate(self.costs) if cost <= slack)
 
         column_bit = {column: 1 << place for place, column in enumerate(self.columns)}
         row_bit = {row: 1 << place for place, row in enumerate(problem.rows)}
@@ -38,7 +40,7 @@ class Search:
         ]
 
     def value(self, ceiling: Cost) -> Value:
-        """Of the cheapest covers, if they cost no more than the ceiling. Otherwise a bound just above it."""
+        """Of the covers that cost no more than the ceiling, nor more than the slack above the cheapest."""
         arithmetic = self.arithmetic
         best = arithmetic.above(ceiling)
         all_columns = (1 << len(self.columns)) - 1
@@ -51,14 +53,22 @@ class Search:
                 continue
             unmet, unmet_bits, lack = unmet_rows(rows, taken)
             if not unmet:
-                cover = [self.columns[place] for place in places_of(taken)]
-                best = arithmetic.either(best, arithmetic.of_columns(cover))
-                ceiling = min(ceiling, arithmetic.worth_keeping(best))
+                best = arithmetic.either(best, self.covers(taken, spent, free))
+                ceiling = arithmetic.worth_keeping(best)
                 continue
             candidates = self.candidates(free, unmet_bits, funds)
             if self.most_gain(candidates, funds) >= lack:
-                waiting += self.children(taken, spent, candidates, unmet)
+                waiting += self.children(taken, spent, free, candidates, unmet)
         return best
+
+    def covers(self, taken: Bits, spent: Cost, free: Bits) -> Value:
+        """Of a cover, with any of the optional columns that are still free."""
+        arithmetic = self.arithmetic
+        value = arithmetic.of_columns([self.columns[place] for place in places_of(taken)])
+        for place in places_of(free & self.optional):
+            either_way = arithmetic.optional(self.columns[place], self.slack)
+            value = arithmetic.both(value, arithmetic.of_choices(either_way, self.slack))
+        return arithmetic.capped(value, spent + self.slack)
 
     def candidates(self, free: Bits, unmet: Bits, funds: Cost) -> list[Candidate]:
         """The free columns that are affordable and of use, best first. A gain is a number of unmet rows."""
@@ -82,16 +92,17 @@ class Search:
         return total
 
     def children(
-        self, taken: Bits, spent: Cost, candidates: list[Candidate], unmet: list[BitRow]
+        self, taken: Bits, spent: Cost, free: Bits, candidates: list[Candidate], unmet: list[BitRow]
     ) -> list[Node]:
         """Share out the covers, by the row with the fewest columns to spare. The last node goes first."""
-        free = sum([1 << place for _, _, place in candidates])
-        possible = taken | free
+        useful = sum([1 << place for _, _, place in candidates])
+        free = useful | free & self.optional
+        possible = taken | useful
         spare, own = min([((own & possible).bit_count() - demand, own) for own, demand, _ in unmet])
         if spare < 0:
             return []
         if spare == 0:
-            forced = own & free
+            forced = own & useful
             cost = sum([self.costs[place] for place in places_of(forced)])
             return [(taken | forced, spent + cost, free ^ forced, unmet)]
         place = next(place for _, _, place in candidates if own >> place & 1)

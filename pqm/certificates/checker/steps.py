@@ -1,4 +1,4 @@
-"""Steps: one function for each, which is given the groups of its line, and says why it loses no optimum.
+"""Steps: one function for each, which is given the groups of its line, and says why no wanted cover is lost.
 
 A step that holds inner proofs yields each of them, and goes on when that one has ended.
 """
@@ -17,6 +17,11 @@ from .trees import Box
 
 InnerProofs = Iterator[Proof]
 Step = Callable[..., InnerProofs | None]
+
+
+def lower_slack(proof: Proof, slack: list[Cost]) -> None:
+    """Any slack will do, since the proof's horizon ends no further than that above its least cost."""
+    proof.slack = min(proof.slack, *slack)
 
 
 def force(proof: Proof, rows: list[Row]) -> None:
@@ -49,7 +54,7 @@ def implied(proof: Proof, rows: list[Row], by: list[Row]) -> None:
 
 
 def dominated(proof: Proof, columns: list[Column], of: list[Column], by: list[Column]) -> None:
-    """No optimum has a column that could be swapped for its substitutes, leaving a cover that costs less."""
+    """No cover within the slack has a column whose substitutes would save more than the slack."""
     problem = proof.problem
     costs = proof.arithmetic.costs
     problem.require_columns(columns + by)
@@ -64,12 +69,12 @@ def dominated(proof: Proof, columns: list[Column], of: list[Column], by: list[Co
             problem.demand[row] == 1 and problem.rows[row] & substitutes for row in rows_of[column]
         )
         saving = costs[column] - sum(costs[substitute] for substitute in substitutes)
-        require(still_met and saving > 0, f"{column} is not dominated")
+        require(still_met and saving > proof.slack, f"{column} is not dominated")
     proof.drop(set(columns))
 
 
 def probe(proof: Proof, columns: list[Column], values: list[int]) -> None:
-    """Every optimum obeys propagation, so it has the opposite of a decision that leads to a conflict."""
+    """Every wanted cover obeys propagation, so it has the opposite of a decision that meets a conflict."""
     proof.problem.require_columns(columns)
     require(set(values) <= {0, 1}, "a value is neither 0 nor 1")
     trials = paired(columns, values)
@@ -89,10 +94,9 @@ def probe(proof: Proof, columns: list[Column], values: list[int]) -> None:
 
 
 def exclude(proof: Proof, ceiling: list[Cost]) -> None:
-    """If the optima cost no more than the ceiling, they all lie in open leaves, and have what those share.
+    """The covers that cost no more than the ceiling all lie in open leaves, and have what those share.
 
-    If they cost more, anything may be lost. But then the proof ends with a bound, or with a cost above the
-    ceiling, and its value is cut back to the bound that the tree has shown.
+    Any dearer one may be lost. So the proof's horizon is cut back to just above the ceiling.
     """
     [most] = ceiling
     shared = proof.read_tree(most)
@@ -117,24 +121,24 @@ def eliminate(
 ) -> None:
     """The tables account for every choice of a block's columns, in whatever order they are joined."""
     part = proof.problem.split_off(set(columns))
-    elimination = Elimination(part, rows, slots, proof.arithmetic, proof.reader.tick)
+    elimination = Elimination(part, rows, slots, proof.arithmetic, proof.slack, proof.reader.tick)
     for left, right in paired(lefts, rights):
         elimination.join(left, right)
     proof.add(elimination.value())
 
 
 def block(proof: Proof, columns: list[Column]) -> InnerProofs:
-    """A problem's optima are the combinations of a block's optima with those of the rest."""
+    """A problem's covers are the combinations of a block's covers with those of the rest."""
     part = proof.problem.split_off(set(columns))
     identity = part.identity()  # before its proof changes it
-    inner = Proof(proof.context, part)
+    inner = proof.inner(part)
     yield inner
-    proof.context.blocks[identity] = inner.value()
-    proof.add(inner.value())
+    proof.context.blocks[identity] = value = inner.value()
+    proof.add(value)
 
 
 def again(proof: Proof, columns: list[Column]) -> None:
-    """A value holds for any equal problem. Its marks must be equal too: wrong ones may have lost optima."""
+    """A value holds for any equal problem. Its marks must be equal too: wrong ones may have lost covers."""
     identity = proof.problem.split_off(set(columns)).identity()
     require(identity in proof.context.blocks, "no earlier block was the same")
     proof.add(proof.context.blocks[identity])
@@ -149,14 +153,14 @@ def end(proof: Proof, _: list[int]) -> None:
 def branch(proof: Proof, column: list[Column]) -> InnerProofs:
     """Each cover has the column, or has it not.
 
-    A side that holds no optimum may not be honest. But a count from it is of dearer covers, and a bound
-    from it can only lower the value or take away the count.
+    A side that holds no wanted cover may not be honest. But what it counts are true covers, and its horizon
+    can only lower that of the two.
     """
     proof.problem.require_columns(column)
-    with_it = Proof(proof.context, proof.problem.copy())
+    with_it = proof.inner(proof.problem.copy())
     with_it.take(set(column), dropped=set())
     yield with_it
-    without_it = Proof(proof.context, proof.problem)
+    without_it = proof.inner(proof.problem)
     without_it.drop(set(column))
     yield without_it
     proof.add(proof.arithmetic.either(with_it.value(), without_it.value()))
@@ -172,10 +176,11 @@ def bound(proof: Proof, ceiling: list[Cost]) -> None:
 def search(proof: Proof, ceiling: list[Cost]) -> None:
     """The checker finds the cheapest covers itself, and takes nothing on trust."""
     [most] = ceiling
-    proof.add(Search(proof.problem, proof.arithmetic, proof.reader.tick).value(most))
+    proof.add(Search(proof.problem, proof.arithmetic, proof.slack, proof.reader.tick).value(most))
 
 
 CHANGES: dict[str, Step] = {
+    "slack": lower_slack,
     "force": force,
     "implied": implied,
     "dominated": dominated,

@@ -1,4 +1,4 @@
-"""Tables: the value of a group of columns for each way in which the other columns can see it.
+"""Tables: the choices of a group of columns for each way in which the other columns can see it.
 
 A row is open in a group that has some of its columns, but not all. A state says how many columns a choice
 gives each open row, up to its demand. The other columns see nothing of a choice but its state.
@@ -17,12 +17,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 
 from .bits import Bits, places_of
 from .lines import Tick
-from .values import Arithmetic, Value
+from .model import Cost
+from .values import Arithmetic, Choices
 
 State = int
 Fields = int  # a set of rows, as the lowest bits of their fields
-Table = dict[State, Value]  # every value has a count
-Entry = tuple[State, Value]
+Table = dict[State, Choices]
+Entry = tuple[State, Choices]
 FieldTest = Callable[[int, int], bool]  # of what two states hold in one field, each left in its place
 
 SMALL_TABLE = 40  # up to here, looking for states to leave out takes longer than it saves
@@ -31,10 +32,11 @@ SMALL_TABLE = 40  # up to here, looking for states to leave out takes longer tha
 class Joiner:
     """Joins the tables of one block."""
 
-    def __init__(self, width: int, arithmetic: Arithmetic, tick: Tick) -> None:
+    def __init__(self, width: int, arithmetic: Arithmetic, slack: Cost, tick: Tick) -> None:
         self.width = width
         self.full = (1 << width) - 1  # multiplying fields by this sets all their bits
         self.arithmetic = arithmetic
+        self.slack = slack
         self.tick = tick
 
     def join(
@@ -44,10 +46,8 @@ class Joiner:
         partners = None
         if len(left) * len(right) > SMALL_TABLE**2:
             partners = self.likely_partners(left, right, closing, tight, demands)
-        table = self.arithmetic.tabulate(self.ways(left, right, partners, rows, closing, tight, demands))
-        if len(table) > SMALL_TABLE:
-            return self.without_outdone(table, rows ^ closing)
-        return table
+        ways = self.ways(left, right, partners, rows, closing, tight, demands)
+        return self.arithmetic.tabulate(ways, self.slack)
 
     def ways(
         self,
@@ -58,26 +58,26 @@ class Joiner:
         closing: Fields,
         tight: Fields,
         demands: State,
-    ) -> Iterator[tuple[State, Value, Value]]:
-        """For each pair of entries that is allowed, the state that they reach and their two values."""
+    ) -> Iterator[tuple[State, Choices, Choices]]:
+        """For each pair of entries that is allowed, the state that they reach and the choices of each."""
         width = self.width
         carries = rows << width
         tight_carries = tight << width
         headroom = rows * self.full - demands  # added to a state, it carries in each field above its demand
         closing_bits = closing * self.full
         closing_demands = demands & closing_bits
-        for left_state, left_value in left.items():
-            for right_state, right_value in right.items() if partners is None else next(partners):
+        for left_state, left_choices in left.items():
+            for right_state, right_choices in right.items() if partners is None else next(partners):
                 state = left_state + right_state
                 exceeded = (state + headroom) & carries
                 if exceeded:
                     if exceeded & tight_carries:
-                        continue  # no optimum gives a tight row more than its demand
+                        continue  # no wanted cover gives a tight row more than its demand
                     # More than the demand is as good as the demand, so those fields are set to it.
                     fields_and_carries = (exceeded << 1) - (exceeded >> width)
                     state ^= (state ^ demands) & fields_and_carries
                 if state & closing_bits == closing_demands:  # a row that closes short stays short
-                    yield state - closing_demands, left_value, right_value
+                    yield state - closing_demands, left_choices, right_choices
 
     def likely_partners(
         self, left: Table, right: Table, closing: Fields, tight: Fields, demands: State
@@ -95,21 +95,9 @@ class Joiner:
             self.tick()
             yield map(entries.__getitem__, places_of(fitting))
 
-    def without_outdone(self, table: Table, open_rows: Fields) -> Table:
-        """Leave out each state for which a rival gives every open row as much, and costs less.
 
-        Whatever completes that state to a cover completes the rival to a cheaper one.
-        """
-        self.tick()
-        least, worth_keeping = self.arithmetic.least, self.arithmetic.worth_keeping
-        dearest_first = sorted(table, key=lambda state: -least(table[state]))
-        tests: dict[Bits, FieldTest] = {self.full << place: int.__le__ for place in places_of(open_rows)}
-        kept: Table = {}
-        for state, rivals in zip(dearest_first, passing(dearest_first, dearest_first, tests), strict=True):
-            cheapest_rival = dearest_first[rivals.bit_length() - 1]  # which may be the state itself
-            if least(table[state]) <= worth_keeping(table[cheapest_rival]):
-                kept[state] = table[state]
-        return kept
+def is_large(table: Table) -> bool:
+    return len(table) > SMALL_TABLE
 
 
 def sum_between(least: int, most: int) -> FieldTest:
