@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
-from pqm.contract.terms import Status
 from pqm.model.cover import CoverModel
 
 from ..bnb import Bnb
 from ..bnb.core.techniques import techniques_without
 from ..outside.highs import Highs
+
+if TYPE_CHECKING:
+    from ..bnb.search.solving import Tools
 
 
 class BnbAssisted(Bnb):
@@ -26,20 +29,18 @@ class BnbAssisted(Bnb):
         )
 
     def load(self) -> None:
-        for module in (".oracle", "..bnb.search.driver"):
+        for module in (".oracle", "..bnb.answering.questions"):
             import_module(module, __package__)
         Highs("highs").load()
 
-    def solve(self, model: CoverModel, search: Search) -> Status:
-        from ..bnb.core.steps import Steps
-        from ..bnb.search.driver import solve_model
+    def _tools(self, model: CoverModel, search: Search) -> "Tools":
+        from ..bnb.search.solving import Tools
         from .oracle import MilpOracle
 
         use = techniques_without(search.options.get("off", ""))
-        return solve_model(
-            model,
+        return Tools(
             search,
             use,
             lambda part, _: MilpOracle(part, search, Highs("highs"), use, len(model.rows)),
-            Steps(False),
+            keeps_steps=False,
         )

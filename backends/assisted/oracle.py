@@ -17,7 +17,7 @@ from ..bnb.core.questions import Settled, Standing
 from ..bnb.core.steps import Steps
 from ..bnb.core.techniques import Techniques
 
-# A huge block would take dozens of slow solves, so LP duals thin it instead.
+# A huge block would take dozens of slow solves, so LP duals thin it instead, as they do under a slack.
 _MAX_MILP_COLUMNS = 5_000
 
 
@@ -49,14 +49,15 @@ class MilpOracle:
     def write_bound(self, steps: Steps) -> None:
         """A MILP solver gives no reasons."""
 
-    def settlements(self) -> Iterator[tuple[Settled, bool]]:
+    def settlements(self, slack: int) -> Iterator[tuple[Settled, bool]]:
         """Ask for optima with columns not yet seen in one, until there is none."""
         part, optimum, no_steps = self._part, self._model.scaled_cost(self._cover), Steps(False)
-        if part.width > _MAX_MILP_COLUMNS:
+        if slack or part.width > _MAX_MILP_COLUMNS:
             standing = Standing(optimum, part.mask(self._cover))
             by_duals = BranchAndCut(part, standing, self._search, self._use, self._first_cut, no_steps)
             by_duals.prove_cost(optimum, standing, max_nodes=0)
-            yield from by_duals.settlements()
+            yield from by_duals.settlements(slack)
+            return
         departures = Departures(self._backend, self._model, self._search, optimum)
         unseen = set(range(part.width)).difference(self._cover)
         while (cover := departures.find((), unseen)) is not None:

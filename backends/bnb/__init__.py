@@ -1,14 +1,18 @@
 """The in-house engine. docs/engine.md explains it."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from pqm.contract.protocols import BackendInfo
+from pqm.contract.protocols import BackendInfo, BudgetCurve
 from pqm.contract.search import Search
-from pqm.contract.terms import Goal, Status
+from pqm.contract.terms import Status
 from pqm.model.cover import CoverModel
 
 from ..common.packages import version_of
 from .core.techniques import OPTIONS, techniques_without
+
+if TYPE_CHECKING:
+    from .search.solving import Tools
 
 
 class Bnb:
@@ -23,24 +27,33 @@ class Bnb:
             licence="part of pqm",
             in_house=True,
             certifies=True,
+            hears=frozenset({"within", "cheapest", "budget"}),
             options=OPTIONS,
         )
 
     def load(self) -> None:
-        for module in (".bounding.branch_and_cut", ".search.driver"):
+        for module in (".bounding.branch_and_cut", ".answering.questions"):
             import_module(module, __name__)
 
     def solve(self, model: CoverModel, search: Search) -> Status:
+        from .answering.questions import answer
+
+        return answer(model, self._tools(model, search))
+
+    def open_budgets(self, model: CoverModel, search: Search) -> BudgetCurve:
+        from .answering.budget import Budgets
+
+        return Budgets(model, self._tools(model, search))
+
+    def _tools(self, model: CoverModel, search: Search) -> "Tools":
         from .bounding.branch_and_cut import BranchAndCut
         from .core.steps import Steps
-        from .search.driver import solve_model
+        from .search.solving import Tools
 
-        use = techniques_without(search.options.get("off", ""))
-        steps = Steps(search.wants_proof and search.goal is not Goal.ONE)
-        return solve_model(
-            model,
+        use, steps = techniques_without(search.options.get("off", "")), Steps(search.wants_proof)
+        return Tools(
             search,
             use,
             lambda part, standing: BranchAndCut(part, standing, search, use, len(model.rows), steps),
-            steps,
+            steps.kept,
         )

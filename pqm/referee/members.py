@@ -1,6 +1,7 @@
 """Finding a member of a set that the model does not allow."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,8 @@ def invalid_placement(model: CoverModel, optima: OptimaSet) -> Placement | None:
     if not optima:
         return None
     rows = model.rows_to_judge(optima)
+    if model.question.partial:
+        rows = replace(rows, demands=(0,) * len(rows.rows))
     if optima.is_list:
         return _first_invalid(rows, list(optima.placements()))
     return invalid_member(optima.layers, rows)

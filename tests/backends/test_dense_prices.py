@@ -31,7 +31,7 @@ def test_prices_lose_no_optimum(family, costs):
         part, found = Part.of(model, model.costs), []
         for priced in (False, True):
             search = DenseSearch(part, sum(model.costs), lambda: None, priced)
-            found.append(sorted(search.optima(sum(model.costs), 10**9).tolist()))
+            found.append(sorted(search.optima(sum(model.costs), 10**9).taken.tolist()))
         assert found[0] and found[0] == found[1]
         priced_out += search.priced_out
     assert priced_out

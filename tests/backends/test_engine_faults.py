@@ -31,8 +31,8 @@ FAULTS = {
     ),
     "dominance that drops ties": (
         Reduction._drop_dominated_columns,
-        "(costs[outer] < costs[inner])",
-        "(costs[outer] <= costs[inner]) & (outer < inner)",
+        "(costs[outer] < dear[inner])",
+        "(costs[outer] <= dear[inner]) & (outer < inner)",
     ),
     "dominance that forgets demands": (
         Reduction._drop_dominated_columns,
@@ -43,8 +43,8 @@ FAULTS = {
     "a cache key without the demands": (engine._key, "part.demands.tobytes(), ", ""),
     "elimination that keeps one way": (
         elimination.Tables._cheapest,
-        "costs == least[new.cumsum() - 1]",
-        "(costs == least[new.cumsum() - 1]) & (new | run_starts(costs))",
+        "costs <= (least + slack)[new.cumsum() - 1]",
+        "(costs <= (least + slack)[new.cumsum() - 1]) & (new | run_starts(costs))",
     ),
     "matching that loses a class": (matching.match, "left[fit], right[fit]", "left[fit][1:], right[fit][1:]"),
     "counters that overfill at the demand": (
@@ -54,8 +54,8 @@ FAULTS = {
     ),
     "pruning by a rival that covers less": (
         state_pruning.beaten_states,
-        "ranked[rivals]",
-        "ranked[rivals] | ranked[tried]",
+        "covers(ranked[rivals]",
+        "covers(ranked[rivals] | ranked[tried]",
     ),
     "unfolding the wrong column": (
         unfolding.unfold,
@@ -89,7 +89,7 @@ FAULTS = {
         "spread + abs(remainders)",
         "min(1, spread + abs(remainders))",
     ),
-    "a branch that drops a tie": (engine.Engine._choose, "in within:", "in within[-1:]:"),
+    "a branch that drops a tie": (engine.Engine._choose, "sorted(within, ", "sorted(within[-1:], "),
 }
 LEAST_MODELS = 8
 

@@ -113,7 +113,7 @@ def test_right_marks_lose_no_optimum_and_wrong_ones_admit_no_false_cover(batch, 
                 Reduction(it.part, steps, Counter()), [Stage.NONE, Stage.ALL][seed % 2], context
             )
             if division and run(solver.price(division, it.optimum + draws.choice([0, 0, 9]))):
-                found = run(solver.gather(division))
+                found = run(solver.gather(division, 0))
         if division:
             solver.close(division)
         value = checked(it, steps, monkeypatch)
@@ -166,7 +166,7 @@ def test_the_oracle_s_cost_and_settlements_are_true_under_any_ceiling(batch, mon
                 ("bound", ((standing.bound - 1,),)) if standing.bound else ("end", ())
             )
             assert checked(it, steps, monkeypatch) is None
-            for settled, _ in oracle.settlements() if ceiling >= it.optimum else ():
+            for settled, _ in oracle.settlements(0) if ceiling >= it.optimum else ():
                 optima = it.covers[it.optimal]
                 assert optima[:, settled.always].all() and not optima[:, settled.never].any()
                 assert not it.spare[it.optimal][:, settled.tight].any()
@@ -180,7 +180,7 @@ def test_the_dense_search_under_any_ceiling_and_when_resumed(batch):
             with small_budgets():
                 dense = DenseSearch(it.part, ceiling + seed % 2, lambda: None)
                 dense.optima(ceiling + seed % 2, 0)
-                found = dense.optima(ceiling, 10**9)
+                found = dense.optima(ceiling, 10**9).taken
             assert placements(found) == placements(it.covers[it.optimal & (it.costs <= ceiling)])
             assert dense.ceiling == min(ceiling, it.optimum)
 
@@ -309,7 +309,8 @@ def test_a_state_is_pruned_only_for_a_cheaper_one_of_its_own_table_that_covers_a
     entries = np.array(sorted(draws.sample(every, 60)))
     joins, counts, costs = entries[:, 0], entries[:, 1:], np.array(draws.choices(range(4), k=60))
     twice = Fields(*(each.repeat(2) for each in fields))
-    pruned = state_pruning.beaten_states(joins, counts @ layout.ones, costs, layout, twice, lambda: None)
+    states, no_slack = counts @ layout.ones, state_pruning.Margins(0, None)
+    pruned = state_pruning.beaten_states(joins, states, costs, layout, twice, no_slack, lambda: None)
     beats = (joins[:, None] == joins) & (costs[:, None] < costs) & (counts[:, None] >= counts).all(axis=2)
     assert pruned.any() and beats.any(axis=0)[pruned].all()
 
@@ -326,7 +327,7 @@ def test_the_dense_search_drops_what_it_found_when_it_meets_a_cheaper_cover(seed
     model = generate("dense-cover", 13, seed, costs="decimal")
     with small_budgets(), patch.object(dense_search, "_UNESTIMATED_NODES", 10 + 15 * seed):
         dense = DenseSearch(Part.of(model, model.costs), 10**6, lambda: None)
-        found = placements(dense.optima(10**6, 10**9))
+        found = placements(dense.optima(10**6, 10**9).taken)
     assert found == sorted(pqm.solve(model, "brute").optima.placements())
     assert tuple(dense.best.nonzero()[0]) in found
 
@@ -410,7 +411,7 @@ def test_an_estimate_that_meets_a_cheaper_cover_forgets_the_dearer_ones(monkeypa
     monkeypatch.setattr(dense_search, "greedy_cover", lambda part: ~part.mask())
     model = generate("dense-cover", 13, 0)
     dense = DenseSearch(Part.of(model, model.costs), 13, lambda: None)
-    dense._found = [dense._root.free]
+    dense._found = [dense._root._replace(taken=dense._root.free, costs=np.array([13]))]
     assert dense._estimated_nodes() > 1
     assert dense.ceiling < 13 and not dense._found
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 from hypothesis import given, settings
-from pqm_backends.bnb import reductions
+from pqm_backends.bnb.reducing import reductions
 from pqm_backends.outside.highs import HighsSolver
 from small_models import cover_models, ieee
 

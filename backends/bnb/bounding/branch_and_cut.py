@@ -85,9 +85,9 @@ class BranchAndCut:
         else:
             self._tree.write("bound", self._wanted, steps)
 
-    def settlements(self) -> Iterator[tuple[Settled, bool]]:
+    def settlements(self, slack: int) -> Iterator[tuple[Settled, bool]]:
         def exclusion() -> Exclusion:
-            return Exclusion(self._lp, self._gains, self._best, self._steps)
+            return Exclusion(self._lp, self._gains, self._best, slack, self._steps)
 
         if self._root.pricing.gap(self._best) < 1:
             yield exclusion().at_root(self._root), False

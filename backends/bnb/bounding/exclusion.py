@@ -1,8 +1,8 @@
-"""Proving that columns are in no optimum or in all, and that rows are tight.
+"""Proving that columns are in no wanted cover or in all, and that rows are tight.
 
-With the optimal cost known, prices settle every column whose reduced cost exceeds the gap, and show every
-row tight whose price does: the other way would cost strictly more than the optimum. Once cuts have closed
-the gap any amount will do, and a few sets of prices together settle nearly all that can be settled.
+The ceiling is the optimal cost plus the slack. Prices settle every column whose reduced cost exceeds the gap
+up to it, and show every row tight whose price does: the other way would cost strictly more. With no slack,
+once cuts have closed the gap any amount will do, and a few sets of prices settle nearly all that can be.
 """
 
 import numpy as np
@@ -24,8 +24,9 @@ _LEAST_AGREED_SHARE = 0.05
 class Exclusion:
     """What all the open leaves of a tree agree on."""
 
-    def __init__(self, lp: Relaxation, gains: Gains, optimum: int, steps: Steps) -> None:
-        self._lp, self._gains, self._optimum, self._steps = lp, gains, optimum, steps.fresh()
+    def __init__(self, lp: Relaxation, gains: Gains, optimum: int, slack: int, steps: Steps) -> None:
+        self._lp, self._gains, self._steps = lp, gains, steps.fresh()
+        self._optimum, self._ceiling = optimum, optimum + slack
         self._tree = PriceTree(lp, gains, steps)
         self._always, self._sometimes = ~lp.part.mask(), lp.part.mask()
         self._tight = ~marked(lp.part.height)
@@ -34,21 +35,21 @@ class Exclusion:
         """By prices that are in hand."""
         for _ in self._tree.boxes():
             self._tree.use(root.pricing)
-            self._open_leaf(root.pricing.narrowed(self._optimum), self._tight_rows(root.pricing))
+            self._open_leaf(root.pricing.narrowed(self._ceiling), self._tight_rows(root.pricing))
         return self._settled()
 
     def by_search(self, max_nodes: int, patience: int) -> Settled | None:
         """Where a gap is left, fork until it closes. None once the leaves have too little in common."""
-        lp, tree, optimum = self._lp, self._tree, self._optimum
+        lp, tree, ceiling = self._lp, self._tree, self._ceiling
         for box, fork in tree.boxes():
-            relaxed = lp.tighten(lp.solve(box), optimum, patience)
+            relaxed = lp.tighten(lp.solve(box), ceiling, patience)
             tree.use(relaxed.pricing)
             if fork:
-                self._gains.note(fork, relaxed.pricing, optimum)
-            if relaxed.pricing.bound > optimum:
+                self._gains.note(fork, relaxed.pricing, ceiling)
+            if relaxed.pricing.bound > ceiling:
                 continue
-            box = relaxed.pricing.narrowed(optimum)
-            if relaxed.pricing.gap(optimum) > _CLOSED_GAP and tree.nodes < max_nodes and box.free.any():
+            box = relaxed.pricing.narrowed(ceiling)
+            if relaxed.pricing.gap(self._optimum) > _CLOSED_GAP and tree.nodes < max_nodes and box.free.any():
                 tree.fork(box, relaxed)
             else:
                 self._nudge(relaxed, box)
@@ -69,16 +70,16 @@ class Exclusion:
             rows = met & self._tight & ~tight
             pricing = self._lp.solve_nudged(box, up, down, rows)
             self._tree.use(pricing)
-            if pricing.bound > self._optimum:
+            if pricing.bound > self._ceiling:
                 return
-            box, tight = pricing.narrowed(self._optimum), tight | self._tight_rows(pricing)
+            box, tight = pricing.narrowed(self._ceiling), tight | self._tight_rows(pricing)
             gained = np.count_nonzero((up | down) & ~box.free) + np.count_nonzero(rows & tight)
             if gained <= max(_WORTHWHILE_SHARE * box.free.sum(), _WORTHWHILE_COUNT):
                 break
         self._open_leaf(box, tight)
 
     def _tight_rows(self, pricing: Pricing) -> Mask:
-        part, names = self._lp.part, pricing.tight_names(self._optimum)
+        part, names = self._lp.part, pricing.tight_names(self._ceiling)
         return marked(part.height, part.rows.searchsorted(names[names < self._lp.book.first_name]))
 
     def _open_leaf(self, box: Box, tight: Mask) -> None:
@@ -87,5 +88,5 @@ class Exclusion:
         self._tight &= tight
 
     def _settled(self) -> Settled:
-        self._tree.write("exclude", self._optimum, self._steps)
+        self._tree.write("exclude", self._ceiling, self._steps)
         return Settled(self._always, ~self._sometimes, self._tight, self._steps)

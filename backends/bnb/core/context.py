@@ -16,4 +16,9 @@ class Context:
     """Raises at a limit."""
     work: Counter[str]
     diagram: list[Node] = field(default_factory=list)
-    """The nodes of the answer."""
+    """The nodes of the answer. The first branch of each is a cheapest one."""
+
+    def optional(self, column: int) -> int:
+        """A new node whose members are nothing, and this column."""
+        self.diagram.append((((), ()), ((column,), ())))
+        return len(self.diagram) - 1

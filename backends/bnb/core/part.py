@@ -23,14 +23,16 @@ class Part:
     rows: Integers
     demands: Integers
     tight: Mask
-    """Rows that every optimum of the whole model meets with no column to spare."""
+    """Rows that every wanted cover of the whole model meets with no column to spare."""
     entry_rows: Integers
     entry_columns: Integers
     """With `entry_rows`, which row holds which column: by row, then by column."""
+    slack: int = 0
+    """A cover is *wanted* if it costs at most this much more than the part's optimum."""
 
     @classmethod
-    def of(cls, model: CoverModel, costs: Sequence[int]) -> Part:
-        """A feasible model without its fixed columns."""
+    def of(cls, model: CoverModel, costs: Sequence[int], slack: int = 0) -> Part:
+        """A feasible model without its fixed columns. `slack` is at most the sum of the costs."""
         height, width = len(model.rows), len(costs)
         sizes = np.fromiter(map(len, model.rows), np.int64, height)
         # Leaves room to add up a cost for each row, as dominance does.
@@ -43,6 +45,7 @@ class Part:
             marked(height),
             np.arange(height).repeat(sizes),
             np.fromiter(chain.from_iterable(model.rows), np.int64, int(sizes.sum())),
+            slack,
         )
         if model.fixed_in or model.fixed_out or not whole.demands.all():
             return whole.decide(whole.mask(list(model.fixed_in)), whole.mask(list(model.fixed_out)))
@@ -122,4 +125,5 @@ class Part:
             self.tight[row_at],
             (rows.cumsum() - 1)[self.entry_rows[kept]],
             (columns.cumsum() - 1)[self.entry_columns[kept]],
+            self.slack,
         )

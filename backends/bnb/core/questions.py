@@ -19,7 +19,7 @@ class Standing:
 
 
 class Settled(NamedTuple):
-    """Columns proven to be in every optimum and in none, and rows proven tight. There may be more."""
+    """Columns proven to be in every wanted cover and in none, and rows proven tight. There may be more."""
 
     always: Mask
     never: Mask
@@ -39,7 +39,7 @@ class Oracle(Protocol):
     def write_bound(self, steps: Steps) -> None:
         """Why no cover is cheaper than the bound that `prove_cost` left."""
 
-    def settlements(self) -> Iterator[tuple[Settled, bool]]:
+    def settlements(self, slack: int) -> Iterator[tuple[Settled, bool]]:
         """Ever more thorough ones, each with whether it is the last. The optimal cost must be known."""
 
 

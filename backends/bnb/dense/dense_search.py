@@ -1,4 +1,4 @@
-"""Every optimum of a small dense block, where an LP at each node would cost more than it saves.
+"""Every wanted cover of a small dense block, where an LP at each node would cost more than it saves.
 
 Thousands of nodes advance at once, each as two sets of bits. A node is dropped only if a row can no longer
 be met, or if its most useful columns, or the prices of its rows, would take it strictly above the ceiling.
@@ -42,6 +42,13 @@ class _Nodes(NamedTuple):
         return _Nodes(taken, free, self.costs[places], self.outlook[places], self.prices[places])
 
 
+class Covers(NamedTuple):
+    """A row for each, cheapest first. Any of its `spares` may be added to it."""
+
+    taken: Mask
+    spares: Mask
+
+
 def suits(part: Part) -> bool:
     return bool(
         part.width <= MAX_COLUMNS
@@ -82,21 +89,20 @@ class DenseSearch:
         self._single = _packed(np.eye(part.width, dtype=np.bool_))
         self._costs, self._demands = part.costs.astype(np.int64), part.demands.astype(np.uint8)
         self._per_cost = (1 / self._costs).astype(np.float32)
-        self._found: list[Words] = []
+        self._found: list[_Nodes] = []
         self._pending: list[_Nodes] | None = None
         self._estimate = 0.0
         self.best = greedy_cover(part)
-        self.ceiling = min(ceiling, part.cost_of(self.best))
-        """No cover that costs more is wanted. It falls to the cost of the best one met."""
+        self.ceiling = min(ceiling, part.cost_of(self.best) + part.slack)
+        """No cover that costs more is wanted. It falls to the cost of the best one met, plus the slack."""
         self._prices = DensePrices(self._matrix, self._costs, int(self.ceiling)) if priced else None
         nothing, everything = _packed(part.mask()[None]), _packed(~part.mask()[None])
         prices = self._prices.first if self._prices else np.zeros((1, 0), dtype=np.float32)
         self._root = _Nodes(nothing, everything, np.zeros(1, dtype=np.int64), np.zeros(1), prices)
 
-    def optima(self, ceiling: int, max_nodes: int) -> Mask | None:
-        """A row for each cheapest cover within `ceiling`. None if that seems to need over `max_nodes`."""
-        if ceiling < self.ceiling:
-            self.ceiling, self._found = ceiling, []
+    def optima(self, ceiling: int, max_nodes: int) -> Covers | None:
+        """The wanted covers within `ceiling`. None if that seems to need over `max_nodes`."""
+        self._lower_ceiling(ceiling)
         if self._pending is None:
             self._pending = [] if self._dive() else [self._root]
         batch = max(_SAMPLE, _CELLS_PER_BATCH // (self._part.height + self._part.width))
@@ -107,7 +113,16 @@ class DenseSearch:
                     return None
             nodes = self._children(self._pending.pop())
             self._pending += [nodes.at(slice(at, at + batch)) for at in range(0, len(nodes.costs), batch)]
-        return _unpacked(np.concatenate([self._root.taken[:, :0], *self._found], axis=1), self._part.width)
+        return self._covers()
+
+    def _covers(self) -> Covers:
+        found, width = [self._root.at(slice(0)), *self._found], self._part.width
+        costs = np.concatenate([nodes.costs for nodes in found])
+        order = costs.argsort(kind="stable")
+        taken = np.concatenate([nodes.taken for nodes in found], axis=1)[:, order]
+        free = np.concatenate([nodes.free for nodes in found], axis=1)[:, order]
+        affordable = self._costs <= (self.ceiling - costs[order])[:, None]
+        return Covers(_unpacked(taken, width), _unpacked(free, width) & affordable)
 
     def is_checkable(self, max_nodes: int) -> bool:
         """Whether a certificate's checker, which knows no prices, seems to need a like number of nodes."""
@@ -129,7 +144,7 @@ class DenseSearch:
 
     def _estimated_nodes(self) -> float:
         """From a sample of the nodes at each depth, after Knuth (1975)."""
-        nodes, weight, total, found, ceiling = self._root, 1.0, 0.0, list(self._found), self.ceiling
+        nodes, weight, total, found = self._root, 1.0, 0.0, list(self._found)
         while size := len(nodes.costs):
             total += weight * size
             if size > _SAMPLE:
@@ -137,7 +152,7 @@ class DenseSearch:
                 weight *= size / _SAMPLE
             nodes = self._children(nodes)
         # The search proper will meet the sample's covers again.
-        self._found = found if self.ceiling == ceiling else []
+        self._found = self._within_ceiling(found)
         return total
 
     def _children(self, nodes: _Nodes) -> _Nodes:
@@ -171,6 +186,9 @@ class DenseSearch:
             prices, outlook = prices[alive], -slack[alive].astype(np.float64)
 
         free = _packed(rates > 0)
+        if self._part.slack >= self._costs.min():
+            # A column in no unmet row is of no use, but the slack may pay for it all the same.
+            free |= nodes.free & _packed(_shared(_packed(lacking > 0), self._columns) == 0)
         spare = np.where(lacking > 0, _shared(free, self._rows).astype(np.int16) - lacking, 255)
         row = spare.argmin(axis=1)
         least = spare[np.arange(len(row)), row]
@@ -198,7 +216,16 @@ class DenseSearch:
         return np.asarray(rates[np.arange(len(room)), order[np.arange(len(room)), last]])
 
     def _keep(self, covers: _Nodes) -> None:
-        if (least := int(covers.costs.min())) < self.ceiling:
-            self.ceiling, self._found = least, []
+        if (ceiling := int(covers.costs.min()) + self._part.slack) < self.ceiling:
+            self._lower_ceiling(ceiling)
             self.best = _unpacked(covers.taken[:, [covers.costs.argmin()]], self._part.width)[0]
-        self._found.append(covers.taken[:, covers.costs == least])
+        self._found += self._within_ceiling([covers._replace(prices=covers.prices[:, :0])])
+
+    def _lower_ceiling(self, ceiling: int) -> None:
+        if ceiling < self.ceiling:
+            self.ceiling = ceiling
+            self._found = self._within_ceiling(self._found)
+
+    def _within_ceiling(self, found: list[_Nodes]) -> list[_Nodes]:
+        kept = (covers.at((covers.costs <= self.ceiling).nonzero()[0]) for covers in found)
+        return [covers for covers in kept if len(covers.costs)]

@@ -1,11 +1,13 @@
-"""Every optimum of narrow blocks, by joining their columns into ever larger groups.
+"""Every wanted cover of narrow blocks, by joining their columns into ever larger groups.
 
-A group's table holds, for each state (how far its choices cover its open rows), the cheapest choices
-in that state. The rest of the block sees only the state, so a dearer choice in the same state is in no
-optimum. States never overlap, so each optimum is kept once. All the joins of a level are made at once.
+A group's table holds, for each state (how far its choices cover its open rows), the least cost of a choice
+in that state, and the ways to reach the state within the slack of that. The rest of the block sees only the
+state, so a dearer way is in no wanted cover. States never overlap, so each cover is kept once. All the joins
+of a level are made at once.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +18,7 @@ from ..core.part import Part
 from ..reducing.splitting import Blocks
 from .contraction import Contraction, Level
 from .matching import Partners, match
-from .state_pruning import beaten_states
+from .state_pruning import Margins, beaten_states, mending_prices
 from .states import Fields, Layout
 
 _BATCH = 1_000_000
@@ -25,7 +27,7 @@ _WORTH_PRUNING = 48  # states in one table
 
 
 class Ways(NamedTuple):
-    """Each pair of entries that reaches an entry's cost, ordered by that entry."""
+    """Each pair of entries that comes within the slack of an entry's cost: by that entry, then by cost."""
 
     entries: Integers
     lefts: Integers
@@ -126,14 +128,15 @@ class Tables:
         return self._cheapest(_Pairs.of(found)) if found[1:] else found[0]
 
     def _cheapest(self, pairs: _Pairs) -> _Pairs:
-        """For each state, the pairs that reach it at the least cost, ordered by join and state."""
+        """For each state, the pairs within the slack of its least cost, ordered by join, state and cost."""
         if not len(pairs.joins):
             return pairs
         keys = self._layout.keys(pairs.joins, pairs.states)
-        order = keys.argsort()
+        slack = self._part.slack
+        order = np.lexsort((pairs.costs, keys)) if slack else keys.argsort()
         new, costs = run_starts(keys[order]), pairs.costs[order]
         least = np.minimum.reduceat(costs, new.nonzero()[0])
-        return pairs.at(order[costs == least[new.cumsum() - 1]])
+        return pairs.at(order[costs <= (least + slack)[new.cumsum() - 1]])
 
     def _store(self, level: Level, fields: Fields, pairs: _Pairs) -> None:
         new = run_starts(pairs.joins) | run_starts(pairs.states)
@@ -141,7 +144,8 @@ class Tables:
         sizes = np.bincount(joins, minlength=len(level.lefts))
         lefts, rights = pairs.lefts, pairs.rights
         if self._prune and sizes.max() > _WORTH_PRUNING:
-            kept = ~beaten_states(joins, states, costs, self._layout, fields, self._check)
+            margins = Margins(self._part.slack, self._mending_prices(level) if self._part.slack else None)
+            kept = ~beaten_states(joins, states, costs, self._layout, fields, margins, self._check)
             self.pruned += len(kept) - int(kept.sum())
             useful = kept[new.cumsum() - 1]
             new, lefts, rights = new[useful], lefts[useful], rights[useful]
@@ -156,3 +160,13 @@ class Tables:
         self.starts[groups], self.sizes[groups] = first + offsets(sizes)[:-1], sizes
         numbers = (new.cumsum() + (first - 1), lefts, rights)
         self.ways.append(Ways(*(each.astype(np.int32) for each in numbers)))
+
+    def _mending_prices(self, level: Level) -> Integers:
+        """For each join, the dearest among the rows that it leaves open."""
+        prices, stays = np.zeros(len(level.lefts), dtype=self.costs.dtype), ~level.closes
+        np.maximum.at(prices, level.joins[stays], self._row_prices[level.rows[stays]])
+        return prices
+
+    @cached_property
+    def _row_prices(self) -> Integers:
+        return mending_prices(self._part)

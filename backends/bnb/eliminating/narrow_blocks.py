@@ -52,10 +52,9 @@ def eliminate(attempt: Attempt, max_pairs: int, steps: Steps, context: Context) 
     roots = (done & ~marked(plan.size, lefts) & ~marked(plan.size, rights)).nonzero()[0]
     if not tables.sizes[roots].all():
         return Solved(None), tables.knot
-    # Only a column in no row has two entries here. It is left, unless it is free.
+    # Only a column in no row has two entries here. It is left, unless the slack pays for it.
     optional = roots[tables.sizes[roots] == 2]
-    free = part.columns[optional[part.costs[optional] == 0]].tolist()
-    own, children = unfold(part.columns, tables.ways, tables.made, tables.starts[roots], diagram)
-    children += tuple(range(len(diagram), len(diagram) + len(free)))
-    diagram += [(((), ()), ((column,), ())) for column in free]
+    free = part.columns[optional[part.costs[optional] <= part.slack]].tolist()
+    own, children = unfold(part, tables, tables.starts[roots], diagram)
+    children += tuple(map(context.optional, free))
     return Solved(int(tables.costs[tables.starts[roots]].sum()), (own, children)), tables.knot

@@ -66,6 +66,15 @@ class Layout:
         carries = involved << self.field - 1
         return np.asarray((rival + carries - state) & carries == carries)
 
+    def shortfall(self, rival: Integers, state: Integers, involved: Integers) -> Integers:
+        """How many columns `rival` lacks, over all rows, to cover each as far as `state` does."""
+        if self.field == 1:
+            return _ones_in(state & ~rival)
+        top = self.field - 1
+        lifted = state + (involved << top) - rival
+        lacked = lifted & self.spread(lifted >> top & involved)
+        return np.asarray(sum(_ones_in(lacked & involved << bit) << bit for bit in range(top)))
+
     def keys(self, joins: Integers, states: Integers) -> Integers:
         """One number that sorts by join, then by state."""
         if self.bits + (last := int(joins.max())).bit_length() < 63:
@@ -73,3 +82,9 @@ class Layout:
         if joins.min() == last and self.bits < 63:
             return states
         return np.asarray(joins << 32 | np.unique(states, return_inverse=True)[1])
+
+
+def _ones_in(numbers: Integers) -> Integers:
+    if numbers.dtype == object:
+        return np.fromiter(map(int.bit_count, numbers), np.int64, len(numbers))
+    return np.asarray(np.bitwise_count(numbers).astype(np.int64))

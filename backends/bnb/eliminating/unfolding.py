@@ -7,21 +7,28 @@ import numpy as np
 from pqm.optima.diagram import Branch, Node
 
 from ..core.arrays import Integers, marked, run_starts
-from .elimination import Ways
+from ..core.part import Part
+from .elimination import Tables, Ways
 
 # A lone branch this short is copied into its parents, which keeps diagrams shallow.
 _INLINE_SIZE = 24
 
 
-def unfold(
-    columns: Integers, levels: Sequence[Ways], made: int, roots: Integers, diagram: list[Node]
-) -> Branch:
-    """Add to `diagram` the entries that `roots` rest on. Returns the branch that takes all the roots."""
-    needed = marked(made, roots)
+def unfold(part: Part, tables: Tables, roots: Integers, diagram: list[Node]) -> Branch:
+    """Add to `diagram` the entries that `roots` rest on. Returns the branch that takes all the roots.
+
+    It holds every cover within the slack. With a slack it holds dearer ones too, made of the same pieces.
+    """
+    columns, needed = part.columns, marked(tables.made, roots)
+    room = np.full(tables.made if part.slack else 0, -1, dtype=tables.costs.dtype)
+    """How far above its least cost each entry may be, in some cover within the slack."""
+    if part.slack:
+        room[roots] = part.slack
     used = []
-    for ways in reversed(levels):
+    for ways in reversed(tables.ways):
         at = needed[ways.entries].nonzero()[0]
-        used.append(Ways(ways.entries[at], ways.lefts[at], ways.rights[at]))
+        ways = Ways(ways.entries[at], ways.lefts[at], ways.rights[at])
+        used.append(_with_room(ways, tables.costs, room) if part.slack else ways)
         needed[used[-1].lefts] = needed[used[-1].rights] = True
     place = needed.cumsum() - 1
 
@@ -53,6 +60,16 @@ def unfold(
         tuple([column for each in own[tops].tolist() for column in each]),
         tuple([child for each in children[tops].tolist() for child in each]),
     )
+
+
+def _with_room(ways: Ways, costs: Integers, room: Integers) -> Ways:
+    """Those that fit into the room of their entries. What is left of it goes to their two parts."""
+    left_over = room[ways.entries] - (costs[ways.lefts] + costs[ways.rights] - costs[ways.entries])
+    fitting = (left_over >= 0).nonzero()[0]
+    ways = Ways(ways.entries[fitting], ways.lefts[fitting], ways.rights[fitting])
+    np.maximum.at(room, ways.lefts, left_over[fitting])
+    np.maximum.at(room, ways.rights, left_over[fitting])
+    return ways
 
 
 def _singletons(numbers: Sequence[int]) -> Integers:

@@ -29,6 +29,14 @@ class CostTiers:
             total = multiple * unit + rest + lowest
         return total
 
+    def slack_for(self, true_slack: int) -> int:
+        """How far apart in `costs` two covers can be whose true costs differ by at most `true_slack`."""
+        slack = true_slack
+        for unit, small_unit, _ in self._changes:
+            spread = small_unit - 1
+            slack = min(slack, small_unit * ((slack + spread) // unit) + spread)
+        return min(slack, sum(self.costs)) if slack else 0
+
     def _shrink(self, unit: int) -> bool:
         if unit < 2:
             return False

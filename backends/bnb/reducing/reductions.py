@@ -1,4 +1,4 @@
-"""Reductions that keep every optimum, ties included."""
+"""Reductions that keep every wanted cover, ties included."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -84,22 +84,23 @@ class Reduction:
         return True
 
     def _drop_dominated_columns(self) -> bool:
-        """A column is in no optimum if others do its work for strictly less: swapping would save money.
+        """A column is in no wanted cover if others do its work, and the swap saves more than the slack.
 
         The others are one column with all of its rows, or the cheapest column of each of its rows. The
         swap needs demands of 1, since the substitute may be in the cover already.
         """
         part, costs = self.part, self.part.costs
-        dominated: Mask = (part.column_sizes == 0) & (costs > 0)
+        dear = costs - part.slack
+        dominated: Mask = (part.column_sizes == 0) & (dear > 0)
         replaced = substitutes = part.columns[:0]
-        if part.height and costs.min() < costs.max():
+        if part.height and costs.min() < dear.max():
             swappable = ~part.in_rows(part.demands > 1)
             cheapest = _cheapest_in_rows(part)[part.entry_rows]
             # A column that is itself a row's cheapest gets a price no lower than its cost, and stays.
-            dominated |= swappable & (totals(part.width, part.entry_columns, costs[cheapest]) < costs)
+            dominated |= swappable & (totals(part.width, part.entry_columns, costs[cheapest]) < dear)
             by_many = dominated[part.entry_columns]
             inner, outer = nested_columns(part)
-            beaten = (costs[outer] < costs[inner]) & swappable[inner] & ~dominated[inner]
+            beaten = (costs[outer] < dear[inner]) & swappable[inner] & ~dominated[inner]
             by_one, first = np.unique(inner[beaten], return_index=True)
             dominated[by_one] = True
             replaced = np.concatenate([part.entry_columns[by_many], by_one])

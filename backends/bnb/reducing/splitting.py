@@ -63,5 +63,5 @@ def one_by_one(part: Part, blocks: Blocks, wanted: Mask) -> list[Part]:
         owners, entries = spans(part.row_starts[rows], part.row_sizes[rows])
         by_row = part.rows[rows], part.demands[rows], part.tight[rows]
         members = position[part.entry_columns[entries]]
-        pieces.append(Part(part.columns[columns], part.costs[columns], *by_row, owners, members))
+        pieces.append(Part(part.columns[columns], part.costs[columns], *by_row, owners, members, part.slack))
     return pieces

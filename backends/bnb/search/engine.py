@@ -1,7 +1,8 @@
-"""The search: price each block, then gather its optima by exclusion, elimination or branching."""
+"""The search: price each block, then gather its wanted covers by exclusion, elimination or branching."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..core.arrays import Mask, marked
 from ..core.context import Context
 from ..core.part import Part
 from ..core.questions import Oracle, OracleFactory, Settled
+from ..core.steps import Steps
 from ..core.techniques import Technique
 from ..dense.dense_search import suits
 from ..reducing.probing import probe
@@ -30,15 +32,25 @@ _WORTHWHILE_SHARE = 0.02
 _HUB_ROWS = 200
 
 
+class _Known(NamedTuple):
+    cost: int
+    node: int
+    ceiling: int
+    """The node has every cover that costs no more."""
+    proof: Steps
+
+
 class Engine:
-    """A side of a branch that holds no optimum may have rows that are wrongly marked tight. What is found for
-    it is then a set of true covers, all too dear, or nothing; either way the other side wins.
+    """Under a slack the nodes of the answer also hold covers that are too dear, for the caller to cut off.
+
+    A side of a branch that holds no wanted cover may have rows that are wrongly marked tight. What is found
+    for it is then a set of true covers, all too dear, or nothing; either way the other side wins.
     """
 
     def __init__(self, context: Context, new_oracle: OracleFactory, tell: Callable[[int, int], None]) -> None:
         self._context, self._new_oracle, self._tell = context, new_oracle, tell
         self._use, self._work = context.use, context.work
-        self._cache: dict[tuple[bytes, ...], tuple[int, int]] = {}
+        self._cache: dict[tuple[bytes, ...], _Known] = {}
         self._left: set[Block] = set()
 
     def price(self, division: Division, ceiling: int) -> Task[bool]:
@@ -57,11 +69,11 @@ class Engine:
                 room = room - block.standing.bound if found else -1
         return room >= 0
 
-    def gather(self, division: Division) -> Task[Branch | None]:
-        """Every optimum of a priced division. None if its tight rows rule them out."""
+    def gather(self, division: Division, slack: int) -> Task[Branch | None]:
+        """Every cover within `slack` of a priced division's cost. None if tight rows rule them out."""
         own, children = division.optima
         for block in division.blocks:
-            if block.node is None and not (yield self._enumerate(block)):
+            if block.node is None and not (yield self._enumerate(block, slack)):
                 return None
             assert block.node is not None
             children += (block.node,)
@@ -70,31 +82,29 @@ class Engine:
     def close(self, division: Division) -> None:
         """End its steps with what is known of each block: its optima, or else its cost."""
         self._left.difference_update(division.blocks)
-        for block in division.blocks:
-            if block.priced:
-                if block.oracle:
-                    block.steps.add("block", block.part.columns)
-                    block.oracle.write_bound(block.steps)
-                division.steps.include(block.steps)
-        division.steps.add("end")
+        end_with(division.blocks, division.steps)
 
     def _price_block(self, block: Block, ceiling: int) -> Task[bool]:
         part, block.priced = block.part, True
-        if known := self._cache.get(_key(part)):
+        known = self._cache.get(_key(part))
+        if known and known.ceiling >= min(ceiling, known.cost + part.slack):
             self._work["cache hits"] += 1
-            block.steps.add("again", part.columns)
-            block.standing.bound, block.node, block.oracle = *known, None
+            block.standing.bound, block.node, block.steps, block.oracle = (
+                known.cost,
+                known.node,
+                known.proof,
+                None,
+            )
             return True
         if not self._asks_oracle(block):
-            self._open(block)
             hub = _hub(part)
             return bool(
                 (yield self._crack(block, ceiling) if hub is None else self._branch(block, hub, ceiling))
             )
         if (answer := self._cost_or_answer(block, ceiling)) is None:
             return block.standing.bound <= ceiling
-        self._open(block)
-        return self._accept(block, answer)
+        block.oracle = None  # the answer's own steps show the cost
+        return self._accept(block, answer, ceiling)
 
     def _cost_or_answer(self, block: Block, ceiling: int) -> Answer | None:
         """Have the oracle prove the cost, unless all the optima can be had sooner."""
@@ -115,11 +125,14 @@ class Engine:
         oracle.prove_cost(ceiling, block.standing, None)
         return None
 
-    def _enumerate(self, block: Block) -> Task[bool]:
+    def _enumerate(self, block: Block, slack: int) -> Task[bool]:
         oracle, optimum = block.oracle, block.standing.bound
         assert oracle is not None
-        self._open(block)
-        for settled, last in oracle.settlements() if Technique.EXCLUSION in self._use else ():
+        block.oracle, ceiling = None, optimum + slack
+        if slack < block.part.slack:
+            block.steps.add("slack", (slack,))
+            block.part, block.dense = replace(block.part, slack=slack), None
+        for settled, last in oracle.settlements(slack) if Technique.EXCLUSION in self._use else ():
             if (rest := self._settle(block, settled)) is None:
                 continue
             division = divide(rest, Stage.ALL if last else Stage.SOME, self._context)
@@ -127,8 +140,8 @@ class Engine:
                 self._work["excluded columns"] += int(settled.never.sum())
                 self._work["tight rows"] += int(rest.part.tight.sum())
                 block.steps.include(rest.steps)
-                return bool((yield self._choose(block, [division], optimum)))
-        return bool((yield self._crack(block, optimum))) and block.standing.bound == optimum
+                return bool((yield self._choose(block, [division], ceiling)))
+        return bool((yield self._crack(block, ceiling))) and block.standing.bound <= ceiling
 
     def _settle(self, block: Block, settled: Settled) -> Reduction | None:
         """None if too little is settled."""
@@ -158,14 +171,14 @@ class Engine:
         answer = by_dense_search(block, ceiling, _FEW_DENSE_NODES, self._context)
         eliminated = answer or by_elimination(block, self._context)
         if isinstance(eliminated, Answer):
-            return self._accept(block, eliminated)
+            return self._accept(block, eliminated, ceiling)
         if answer := by_dense_search(block, ceiling, _MANY_DENSE_NODES, self._context):
-            return self._accept(block, answer)
+            return self._accept(block, answer, ceiling)
         in_knot = part.members(eliminated)[1] if len(eliminated) else part.entry_columns
         return bool((yield self._branch(block, int(np.bincount(in_knot, minlength=1).argmax()), ceiling)))
 
     def _branch(self, block: Block, column: int, ceiling: int) -> Task[bool]:
-        """A cover has the column or lacks it, so the two sides hold every optimum, once."""
+        """A cover has the column or lacks it, so the two sides hold every wanted cover, once."""
         self._work["nodes"] += 1
         block.steps.add("branch", (block.part.columns[column],))
         chosen, none = block.part.mask([column]), block.part.mask()
@@ -179,18 +192,21 @@ class Engine:
         return divide(rest, stage, self._context)
 
     def _choose(self, block: Block, cases: Sequence[Division | None], ceiling: int) -> Task[bool]:
-        """Solve a block whose optima the disjoint `cases` share out. False if they cost over `ceiling`."""
-        divisions, within, branches = [case for case in cases if case], [], []
+        """Solve a block whose covers the disjoint `cases` share out. False if they cost over `ceiling`."""
+        divisions, within = [case for case in cases if case], []
         for division in divisions:
             if (yield self.price(division, ceiling)):
-                ceiling = division.bound()
+                ceiling = min(ceiling, division.bound() + block.part.slack)
                 within.append(division)
-        for division in within:
-            if division.bound() == ceiling and (optima := (yield self.gather(division))):
-                branches.append(optima)
+        cost, branches = 0, list[Branch]()
+        for division in sorted(within, key=Division.bound):
+            least = division.bound()
+            if least <= ceiling and (covers := (yield self.gather(division, ceiling - least))):
+                cost = cost if branches else least
+                branches.append(covers)
         for division in divisions:
             self.close(division)
-        return self._record(block, ceiling, tuple(branches))
+        return self._record(block, cost, tuple(branches), ceiling)
 
     def _asks_oracle(self, block: Block) -> bool:
         return Technique.BOUNDS in self._use and block.stage is Stage.NONE and _hub(block.part) is None
@@ -199,27 +215,34 @@ class Engine:
         block.oracle = block.oracle or self._new_oracle(block.part, block.standing)
         return block.oracle
 
-    def _open(self, block: Block) -> None:
-        """From here the block's own steps show its cost, and no oracle need."""
-        block.oracle = None
-        block.steps.add("block", block.part.columns)
-
-    def _accept(self, block: Block, answer: Answer) -> bool:
+    def _accept(self, block: Block, answer: Answer, ceiling: int) -> bool:
         block.steps.include(answer.steps)
-        return self._record(block, answer.cost, answer.optima)
+        return self._record(block, answer.cost, answer.optima, ceiling)
 
-    def _record(self, block: Block, cost: int, optima: Node) -> bool:
+    def _record(self, block: Block, cost: int, optima: Node, ceiling: int) -> bool:
         if optima:
             block.standing.bound, block.node, block.dense = cost, len(self._context.diagram), None
             self._context.diagram.append(optima)
             if Technique.CACHING in self._use:
-                self._cache[_key(block.part)] = cost, block.node
+                reach = min(max(ceiling, cost), cost + block.part.slack)
+                self._cache[_key(block.part)] = _Known(cost, block.node, reach, block.steps)
         self._left.discard(block)
         self._report()
         return bool(optima)
 
     def _report(self) -> None:
         self._tell(self._work["eliminated blocks"] + len(self._cache), len(self._left))
+
+
+def end_with(blocks: Sequence[Block], steps: Steps) -> None:
+    """End `steps` with what is known of each block: its covers, or else its cost."""
+    for block in blocks if steps.kept else ():
+        if block.priced:
+            proof = block.steps
+            if block.oracle:
+                block.oracle.write_bound(proof := steps.fresh())
+            steps.add_block(_key(block.part), block.part.columns, proof)
+    steps.add("end")
 
 
 def _has_gap(block: Block) -> bool:
@@ -229,7 +252,7 @@ def _has_gap(block: Block) -> bool:
 
 
 def _key(part: Part) -> tuple[bytes, ...]:
-    """All that a block's optima depend on: the columns of a row follow from its index in the model."""
+    """All that a block's covers depend on: the columns of a row follow from its index in the model."""
     return part.columns.tobytes(), part.rows.tobytes(), part.demands.tobytes(), part.tight.tobytes()
 
 

@@ -64,5 +64,11 @@ def by_dense_search(block: Block, ceiling: int, max_nodes: int, context: Context
         return None
     context.work.update({"dense nodes": dense.nodes, "nodes priced out": dense.priced_out})
     steps.add("search", (dense.ceiling,))
-    members = as_lists(part.columns[optima.nonzero()[1]], offsets(optima.sum(axis=1)))
-    return Answer(dense.ceiling, tuple([(tuple(member), ()) for member in members]), steps)
+    taken, spares = (as_lists(part.columns[each.nonzero()[1]], offsets(each.sum(axis=1))) for each in optima)
+    optional = {
+        column: context.optional(column) for column in part.columns[optima.spares.any(axis=0)].tolist()
+    }
+    branches = [
+        (tuple(own), tuple(map(optional.__getitem__, more))) for own, more in zip(taken, spares, strict=True)
+    ]
+    return Answer(part.cost_of(optima.taken[0]) if branches else 0, tuple(branches), steps)
