@@ -1,6 +1,5 @@
 """pqm fuzz"""
 
-import shlex
 from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
@@ -10,15 +9,18 @@ import typer
 
 from ..contract.result import Result
 from ..contract.settings import Settings
-from ..contract.terms import Goal, Status
+from ..contract.terms import Status
+from ..formulation.building import build_model
 from ..fuzzing import fuzzer
-from ..fuzzing.failures import SHOWN_OPTIMA, Failure
+from ..fuzzing.failures import SHOWN_OPTIMA, Failure, replay_command
 from ..fuzzing.fuzzer import Draft, Fuzzing
 from ..fuzzing.models import Variety
 from ..fuzzing.shrinking import lines_of
 from ..model.cover import CoverModel
+from ..model.questions.budget import Budget
+from ..readers.loading import load
 from ..support.errors import InputError
-from ..support.files import check_writable
+from ..support.files import check_outputs
 from ..support.numerals import cost_text
 from ..support.options import declared_options
 from .options import Group, JsonOption, settings_without, with_option_groups
@@ -46,6 +48,9 @@ def fuzz(
         typer.Option(metavar="N", help="Models grow to N buses. Default: to 70, while the search is quick."),
     ] = None,
     variety: Annotated[Variety, Group(declared_options(Variety), Variety)],
+    replay: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Try only this model, such as a saved failure.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(metavar="FILE.json", help=f"Where a failing model goes. Default: {_DEFAULT_STEM}.json."),
@@ -61,14 +66,14 @@ def fuzz(
     if output and output.suffix.lower() != ".json":
         raise InputError(f"{output}: --output writes a model as .json")
     output = output or _unused_name()
-    check_writable(output)
+    check_outputs({"--output": output}, [replay])
+    draft = Draft(models, seed, columns, variety, None if replay is None else build_model(load(replay)))
     settings = replace(
         settings,
         time_limit=settings.time_limit or fuzzer.DEFAULT_TIME_LIMIT,
         memory_limit=settings.memory_limit or fuzzer.DEFAULT_MEMORY_LIMIT,
     )
     with progress(backend) as update:
-        draft = Draft(models, seed, columns, variety)
         run = fuzzer.run_fuzzing(backend, draft, settings, lambda activity: update(f"{backend}: {activity}"))
     try:
         run = fuzzer.with_saved_failure(run, output)
@@ -96,12 +101,7 @@ def _print(run: Fuzzing, settings: Settings) -> None:
     for note in run.notes:
         say(note)
     if run.output:
-        again = ["pqm", "compare", run.output, "--backends", f"{run.backend},bnb"]
-        if settings.options:  # `compare` takes none
-            again[1], again[3:] = "solve", ["--backend", run.backend]
-            again += [word for pair in settings.options.items() for word in ("--option", "=".join(pair))]
-        again += [] if settings.goal is Goal.ALL else ["--goal", settings.goal]
-        say(f"Saved as {run.output}. To try it again: {shlex.join(again)}")
+        say(f"Saved as {run.output}. To try it again: {replay_command(run.backend, run.output, settings)}")
     say(f"Verdict: {run.verdict}")
 
 
@@ -109,12 +109,14 @@ def _print_failure(failure: Failure) -> None:
     model, original = failure.model, failure.original
     size = f"{counted(failure.columns, 'column')} and {counted(len(model.rows), 'row')}"
     stopped = "" if failure.minimal else ", as far as the shrinking came"
-    say(f"It failed on {original.name}, of {counted(len(original.columns), 'bus', 'buses')}.")
+    say(f"It failed on {original.name}, with {counted(len(original.columns), 'column')}.")
     say(f"Shrunk to {size}{stopped}:")
     say()
     for line in _drawing(model):
         say(f"    {line}".rstrip())
     say()
+    if wanted := model.question.summary(model):
+        say(wanted)
     say(f"Fault: {failure}")
     if failure.truth:
         say(f"True answer: {_summary(failure.truth)}")
@@ -137,9 +139,12 @@ def _drawing(model: CoverModel) -> list[str]:
         marks = dict.fromkeys(model.fixed_in, "in") | dict.fromkeys(model.fixed_out, "out")
         table.append(["fixed", *(marks.get(column, "") for column in width)])
     remarks = [""] * len(table)
-    for label, row, demand in zip(model.row_labels, model.rows, model.demands, strict=True):
+    for label, row in zip(model.row_labels, model.rows, strict=True):
         table.append([f"row {label}", *("x" if column in row else "." for column in width)])
-        remarks.append("" if demand == 1 else f"needs {demand}")
+    if isinstance(budget := model.question, Budget):
+        remarks += [f"weighs {cost_text(budget.unscale(weight))}" for weight in budget.weights]
+    else:
+        remarks += ["" if demand == 1 else f"needs {demand}" for demand in model.demands]
     first, *widths = (max(map(len, cells)) for cells in zip(*table, strict=True))
     return [
         "  ".join([title.ljust(first), *map(str.rjust, cells, widths), remark])
@@ -148,10 +153,10 @@ def _drawing(model: CoverModel) -> list[str]:
 
 
 def _summary(result: Result) -> str:
-    if result.cost is None:
+    if result.merit is None:
         return "no placement"
     optima = result.optima
     shown = " ".join(f"{{{', '.join(labels)}}}" for labels in islice(optima or (), SHOWN_OPTIMA))
     more = " ..." if optima and optima.count > SHOWN_OPTIMA else ""
-    number = "" if result.count is None else f", {counted(result.count, 'optimum', 'optima')}"
-    return f"cost {cost_text(result.cost)}{number}" + (f": {shown}{more}" if shown else "")
+    number = "" if result.count is None else f", {counted(result.count, 'placement')}"
+    return f"cost {result.merit}{number}" + (f": {shown}{more}" if shown else "")

@@ -1,6 +1,9 @@
 """From a trial that showed a fault to the smallest model that shows it."""
 
 import math
+import shlex
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +12,7 @@ from itertools import islice
 
 from ..contract.result import Result
 from ..contract.settings import Settings
+from ..contract.terms import Cuts, Goal
 from ..model.cover import CoverModel
 from ..model.saved import model_content, save_model
 from ..support.errors import LimitReached, name_some
@@ -77,7 +81,19 @@ def _answer(result: Result | None) -> dict[str, object] | None:
         return None
     facts = replace(result, optima=None).to_dict()
     shown = [list(labels) for labels in islice(result.optima or (), SHOWN_OPTIMA)]
-    return {**{field: facts[field] for field in ("status", "cost", "count")}, "solutions": shown}
+    return {
+        **{field: facts[field] for field in ("status", "cost", "count", "observed") if field in facts},
+        "solutions": shown,
+    }
+
+
+def replay_command(backend: str, path: StrPath, settings: Settings) -> str:
+    """What puts a saved model to the search again, quoted for this system's shell."""
+    words = ["pqm", "fuzz", backend, "--replay", str(path)]
+    words += [] if settings.goal is Goal.ALL else ["--goal", settings.goal]
+    words += [] if settings.cuts is Cuts.SPLIT else ["--cuts", settings.cuts]
+    words += [word for pair in settings.options.items() for word in ("--option", "=".join(pair))]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def pin_down(

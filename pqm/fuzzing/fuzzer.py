@@ -74,8 +74,19 @@ class Draft:
     seed: int = 0
     columns: int | None = None
     variety: Variety = field(default_factory=Variety)
+    replay: CoverModel | None = None
+    """The only model to try."""
+
+    @property
+    def length(self) -> int:
+        return self.models if self.replay is None else 1
 
     def __post_init__(self) -> None:
+        if self.replay is not None:
+            if not isinstance(self.replay, CoverModel):
+                raise InputError("replay takes a model; make one with load or build_model")
+            if replace(self, replay=None) != Draft():
+                raise InputError("--replay tries one model, so it takes no flag that says what to draw")
         if type(self.models) is not int or self.models < 1:
             raise InputError(f"--models must be a whole number above zero, not {self.models}")
         if self.columns is not None and (
@@ -95,6 +106,10 @@ def fuzz(
     demands: bool = False,
     fixed: bool = False,
     covers: bool = False,
+    within: bool = False,
+    cheapest: bool = False,
+    budget: bool = False,
+    replay: CoverModel | None = None,
     output: StrPath | None = None,
     **settings: Any,
 ) -> Fuzzing:
@@ -102,11 +117,21 @@ def fuzz(
 
     The models are networks with positive costs, unless a keyword adds to that, and have up to `columns`
     columns. The limits, in seconds and megabytes, are for each model. A failure's model is saved to `output`.
+    With `replay`, only that model is tried.
     """
-    variety = Variety(zero_costs=zero_costs, demands=demands, fixed=fixed, covers=covers)
+    variety = Variety(
+        zero_costs=zero_costs,
+        demands=demands,
+        fixed=fixed,
+        covers=covers,
+        within=within,
+        cheapest=cheapest,
+        budget=budget,
+    )
     if output is not None:
         check_writable(output)
-    run = run_fuzzing(name_backend(backend), Draft(models, seed, columns, variety), Settings(**settings))
+    draft = Draft(models, seed, columns, variety, replay)
+    run = run_fuzzing(name_backend(backend), draft, Settings(**settings))
     return run if output is None else with_saved_failure(run, output)
 
 
@@ -145,9 +170,9 @@ class _Run:
         self._started = time.perf_counter()
 
     def put_models(self) -> None:
-        for index in range(self._draft.models):
-            model = self._draw(index)
-            self._show(f"model {index + 1:,} of {self._draft.models:,}, with {len(model.columns)} columns")
+        for index in range(self._draft.length):
+            model = self._draft.replay.plain() if self._draft.replay else self._draw(index)
+            self._show(f"model {index + 1:,} of {self._draft.length:,}, with {len(model.columns)} columns")
             trial = try_model(self._search, model, self._settings)
             self._count(trial)
             if trial.outcome in FAULTS:
@@ -196,7 +221,7 @@ class _Run:
         right, skipped = self._outcomes[Outcome.RIGHT], self._outcomes[Outcome.SKIPPED]
         # A search may have a largest size, but one that declines a small model leaves a kind untested.
         declined = self._first.get(Outcome.SKIPPED)
-        is_whole = right + skipped == self._draft.models and not (
+        is_whole = right + skipped == self._draft.length and not (
             declined and (len(declined.model.columns) <= SMALL or self._draft.columns)
         )
         return Fuzzing(
@@ -225,7 +250,7 @@ class _Run:
             )
         if stopped := first.get(Outcome.STOPPED):
             notes.append(f"On {stopped.model.name} it {stopped.reason}.")
-        if self._outcomes.total() < self._draft.models and self._unanswered < _MOST_UNANSWERED:
+        if self._outcomes.total() < self._draft.length and self._unanswered < _MOST_UNANSWERED:
             notes.append("Interrupted.")
         if self._sizes.slowed_at:
             notes.append(

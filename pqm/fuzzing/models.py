@@ -8,11 +8,13 @@ from ..model.cover import CostLike, CoverModel
 from ..model.generators import Draws, Rows
 from ..support.options import Option, Takes
 from .networks import SHAPES, draw_network
+from .questions import QUESTIONS, with_question
 
 Prices = Callable[[Rows, Draws], list[CostLike]]
 
 _SHARE_WITH_EACH = 0.5
 """Of the models, those that get a thing which a field of `Variety` adds."""
+_SHARE_WITH_A_QUESTION = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,13 @@ class Variety:
     demands: Annotated[bool, Option(Takes.FLAG, "Some rows need two or three monitors.")] = False
     fixed: Annotated[bool, Option(Takes.FLAG, "Some buses are required or forbidden.")] = False
     covers: Annotated[bool, Option(Takes.FLAG, "Some models are covering problems of no network.")] = False
+    within: Annotated[bool, Option(Takes.FLAG, "Some ask for every placement within a slack.")] = False
+    cheapest: Annotated[bool, Option(Takes.FLAG, "Some ask for the K cheapest placements.")] = False
+    budget: Annotated[bool, Option(Takes.FLAG, "Some ask for the most that a budget observes.")] = False
+
+    @property
+    def questions(self) -> list[str]:
+        return [kind for kind in QUESTIONS if getattr(self, kind)]
 
 
 def _near_ties(rows: Rows, draws: Draws) -> list[CostLike]:
@@ -57,6 +66,8 @@ def draw_model(size: int, variety: Variety, draws: Draws) -> CoverModel:
         model = _with_demands(model, draws)
     if variety.fixed and draws.chance(_SHARE_WITH_EACH):
         model = _with_fixed_columns(model, draws)
+    if variety.questions and draws.chance(_SHARE_WITH_A_QUESTION):
+        model = with_question(model, variety.questions, draws)
     return model
 
 

@@ -1,15 +1,20 @@
 """Cutting a model down while it still shows a fault.
 
 A simpler model stays one that a command would take: it keeps a row, and a cover if it had one. No cost
-becomes zero, and no demand grows, so a search is never blamed for what it was not asked to handle.
+becomes zero, no demand grows and no new question is asked, so a search is never blamed for what it was
+not meant to handle.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from typing import TypeVar
 
 from ..model.cover import CoverModel
+from ..model.questions.budget import Budget
+from ..model.questions.near import Cheapest, Within
+from ..model.questions.optima import OPTIMA, Question
 
 T = TypeVar("T")
 Edit = Callable[[], CoverModel]
@@ -22,10 +27,10 @@ def shrinking(model: CoverModel, shows_fault: Callable[[CoverModel], bool]) -> I
 
     A network first loses whole buses and lines, so the smallest network is among them.
     """
-    has_cover = not model.unmeetable_rows()
+    has_cover = not _uncoverable(model)
 
     def counts(simpler: CoverModel) -> bool:
-        return bool(simpler.rows) and not (has_cover and simpler.unmeetable_rows()) and shows_fault(simpler)
+        return bool(simpler.rows) and not (has_cover and _uncoverable(simpler)) and shows_fault(simpler)
 
     if is_network(model):
         steps = (_buses, _lines, *_VALUE_STEPS)
@@ -41,6 +46,11 @@ def is_network(model: CoverModel) -> bool:
 
 def lines_of(network: CoverModel) -> list[tuple[int, int]]:
     return [(bus, other) for bus, row in enumerate(network.rows) for other in row if bus < other]
+
+
+def _uncoverable(model: CoverModel) -> set[int]:
+    """The rows that no placement meets, whatever the question."""
+    return set(model.asking(OPTIMA).unmeetable_rows())
 
 
 def _until_stuck(
@@ -107,7 +117,7 @@ def _demands(model: CoverModel) -> list[Edit]:
 def _costs(model: CoverModel) -> list[Edit]:
     """No edit raises a cost, so they come to an end."""
     if model.cost_decimals:
-        return [partial(replace, model, cost_decimals=0)]
+        return [partial(_in_whole_numbers, model)]
     costs = model.costs
 
     def lowered(column: int, cost: int) -> CoverModel:
@@ -117,9 +127,41 @@ def _costs(model: CoverModel) -> list[Edit]:
     wholesale = [tuple(min(cost, 1) for cost in costs), tuple(rank[cost] for cost in costs)]
     edits: list[Edit] = [partial(replace, model, costs=each) for each in wholesale]
     for column, cost in enumerate(costs):
-        rounder = sorted({1, cost // 2, cost - cost % 10})
-        edits += [partial(lowered, column, lower) for lower in rounder if 0 < lower < cost]
+        edits += [partial(lowered, column, lower) for lower in _rounder(cost)]
     return edits
+
+
+def _rounder(number: int) -> list[int]:
+    return [lower for lower in sorted({1, number // 2, number - number % 10}) if 0 < lower < number]
+
+
+def _in_whole_numbers(model: CoverModel) -> CoverModel:
+    """The same problem in a smaller unit of money."""
+    question = model.question
+    if isinstance(question, Budget):
+        question = replace(question, amount=Decimal(question.limit(model)))
+    elif isinstance(question, Within) and not question.in_percent:
+        question = Within(Decimal(slack)) if (slack := question.slack(model, 0)) else OPTIMA
+    return replace(model, cost_decimals=0, question=question)
+
+
+def _question(model: CoverModel) -> list[Edit]:
+    """None at all, or one with smaller numbers."""
+    question = model.question
+    simpler: list[Question] = [OPTIMA]
+    if isinstance(question, Cheapest):
+        simpler += map(Cheapest, [*_rounder(question.count), max(1, question.count - 1)])
+    elif isinstance(question, Within) and not question.in_percent:
+        simpler += [Within(model.unscale(slack)) for slack in _rounder(question.slack(model, 0))]
+    elif isinstance(question, Budget):
+        limit, weights = question.limit(model), question.weights
+        amounts = [lower for lower in (*_rounder(limit), limit) if lower >= model.scaled_cost(model.fixed_in)]
+        simpler += [replace(question, amount=model.unscale(amount)) for amount in amounts]
+        lighter = [tuple(min(weight, 1) for weight in weights), weights]
+        for row, weight in enumerate(weights):
+            lighter += [_changed(weights, row, lower) for lower in _rounder(weight)]
+        simpler += [Budget(question.amount, each) for each in lighter]
+    return [partial(model.asking, each) for each in simpler]
 
 
 def _labels(model: CoverModel) -> list[Edit]:
@@ -128,7 +170,7 @@ def _labels(model: CoverModel) -> list[Edit]:
     return [partial(replace, model, columns=columns, row_labels=rows)]
 
 
-_VALUE_STEPS: tuple[Step, ...] = (_fixed_columns, _demands, _costs, _labels)
+_VALUE_STEPS: tuple[Step, ...] = (_question, _fixed_columns, _demands, _costs, _labels)
 
 
 def _changed(items: tuple[T, ...], index: int, item: T) -> tuple[T, ...]:
@@ -163,7 +205,7 @@ def _without_columns(model: CoverModel, gone: Collection[int]) -> CoverModel:
         fixed_out=frozenset(renumbered(model.fixed_out)),
     )
     demands = list(model.demands)
-    for index in set(smaller.unmeetable_rows()) - set(model.unmeetable_rows()):
+    for index in _uncoverable(smaller) - _uncoverable(model):
         demands[index] = len(set(smaller.rows[index]) - smaller.fixed_out)
     emptied = {index for index, demand in enumerate(demands) if not demand}
     return _without_rows(replace(smaller, demands=tuple(demands)), emptied)

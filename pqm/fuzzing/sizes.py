@@ -11,7 +11,9 @@ LARGEST_UNASKED = 70
 
 _WARMING_SHARE = 0.1
 _GROWING_SHARE = 0.12
-_QUICK_SECONDS = 0.05
+_SLOW_SECONDS = 0.5
+_GROWING_SECONDS = 15.0
+"""For all the large models together."""
 
 
 class Sizes:
@@ -25,6 +27,7 @@ class Sizes:
         self._first_large = models - self._growing
         self._warming = _WARMING_SHARE * models
         self._fastest = math.inf
+        self._spent = 0.0
         self._last_unasked = SMALL
         self.slowed_at: int | None = None
         """The size at which the models stopped growing."""
@@ -44,5 +47,7 @@ class Sizes:
     def hear(self, size: int, seconds: float) -> None:
         """How long an answer took. The fastest one shows what a program needs only to start."""
         self._fastest = min(self._fastest, seconds)
-        if size > SMALL and not self._insists and seconds > _QUICK_SECONDS + 3 * self._fastest:
-            self.slowed_at = size
+        if size > SMALL and not self._insists:
+            self._spent += seconds - self._fastest
+            if seconds > _SLOW_SECONDS + 3 * self._fastest or self._spent > _GROWING_SECONDS:
+                self.slowed_at = size

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ..contract.result import Result
 from ..contract.settings import Settings
-from ..contract.terms import Status
+from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..referee.ruling import judge
 from ..support.errors import BackendUnavailable
@@ -58,6 +58,8 @@ class Trial:
 
 
 def try_model(search: Respondent, model: CoverModel, settings: Settings) -> Trial:
+    if settings.goal is Goal.ONE:
+        model = model.asking(model.question.for_one())
     try:
         truth = true_answer(model, search.name)
     except NoTruth as failure:

@@ -11,7 +11,7 @@ from ..contract.terms import Status
 from ..model.cover import CoverModel
 from ..running.certifying import fresh_certificate
 from ..running.solving import DEFAULT_BACKEND, run_backend
-from ..support.errors import LimitReached, SolverFailure
+from ..support.errors import BackendUnavailable, LimitReached, SolverFailure
 from ..support.interrupts import INTERRUPTED
 from ..support.limits import Limits
 
@@ -36,7 +36,7 @@ def true_answer(model: CoverModel, judged: str = "") -> Result:
 def _answer(model: CoverModel, by_brute_force: bool) -> Result:
     try:
         return _tried_in_full(model) if by_brute_force else Limits(SECONDS).back_up(lambda: _certified(model))
-    except (LimitReached, SolverFailure, FailedStep) as failure:
+    except (LimitReached, SolverFailure, FailedStep, BackendUnavailable) as failure:
         if str(failure) == INTERRUPTED:
             raise KeyboardInterrupt from None
         raise NoTruth(f"{BRUTE_FORCE if by_brute_force else CERTIFICATE} gave no proof: {failure}") from None

@@ -15,6 +15,7 @@ from .cdf.cards import read_ieee_cdf
 from .common.text import decode, read_bytes
 from .covering.orlib import read_orlib
 from .covering.pace import read_pace
+from .covering.saved_model import read_saved_model
 from .libraries.graphml import read_graphml
 from .libraries.networkx_graph import read_networkx
 from .libraries.pandapower_net import read_pandapower_json, read_pandapower_object
@@ -49,6 +50,7 @@ _TEXT_READERS: Mapping[Format, Callable[[str, str], Network | CoverModel]] = {
     Format.PANDAPOWER: read_pandapower_json,
     Format.ORLIB: read_orlib,
     Format.PACE: read_pace,
+    Format.MODEL: read_saved_model,
 }
 
 

@@ -24,11 +24,15 @@ finally:
 class ProcessTree:
     def __init__(self, root: "subprocess.Popen[bytes]") -> None:
         self.root = root
-        self._handle = psutil.Process(root.pid)
+        self._handle: psutil.Process | None = None
+        with suppress(psutil.NoSuchProcess):  # on Windows and macOS a quick program may be gone already
+            self._handle = psutil.Process(root.pid)
         self._descendants: list[psutil.Process] = []
 
     def resident_bytes(self) -> int:
         total = 0
+        if self._handle is None:
+            return total
         with suppress(psutil.Error):
             self._descendants = self._handle.children(recursive=True)
             own = self._handle.memory_info()
@@ -43,11 +47,11 @@ class ProcessTree:
     def kill(self) -> None:
         """The process group, and any descendant that has left it."""
         with suppress(psutil.Error):
-            self._descendants += self._handle.children(recursive=True)
+            self._descendants += self._handle.children(recursive=True) if self._handle else []
         if sys.platform != "win32":
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.root.pid, signal.SIGKILL)
-        for process in (self._handle, *self._descendants):
+        for process in filter(None, (self._handle, *self._descendants)):
             with suppress(psutil.Error):
                 process.kill()
         self.root.wait()

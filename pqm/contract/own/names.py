@@ -112,7 +112,9 @@ def _command(name: str, folder: Path) -> tuple[str, ...]:
     program, *arguments = _words(name)
     path = _path(program, folder)
     is_bare = not re.search(r"[/\\]", program)
-    if found := shutil.which(program if is_bare else os.path.abspath(path)):
+    sought = program if is_bare else os.path.abspath(path)
+    # Before Python 3.12, `which` adds Windows' suffix only to a bare name.
+    if found := shutil.which(sought) or (os.name == "nt" and shutil.which(f"{sought}.exe")):
         return os.path.abspath(found), *arguments
     if not os.path.isfile(path):
         raise InputError(f"{name}: there is no program {program}")

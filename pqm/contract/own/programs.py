@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from functools import lru_cache
 from pathlib import Path
 
 from ...model.cover import CoverModel, Placement
@@ -101,13 +102,18 @@ class Program:
 
     def _version(self) -> str:
         """A digest of the files that the command names: a compiled program, or an interpreter's script."""
-        contents = []
+        digests = []
         for word in self._command.words:
             with suppress(OSError, ValueError):
                 if (path := self._command.folder / word).is_file():
-                    size = path.stat().st_size
-                    contents.append(path.read_bytes() if size < _LARGEST_DIGESTED_FILE else b"%d" % size)
-        return digest(b"".join(contents))
+                    facts = path.stat()
+                    digests.append(_file_digest(path, facts.st_size, facts.st_mtime_ns))
+        return digest("".join(digests).encode())
+
+
+@lru_cache(maxsize=32)
+def _file_digest(path: Path, size: int, _changed: int) -> str:
+    return digest(path.read_bytes() if size < _LARGEST_DIGESTED_FILE else b"%d" % size)
 
 
 def _placement(text: str, width: int, place: str) -> Placement:

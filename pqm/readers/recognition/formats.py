@@ -23,6 +23,7 @@ class Format(StrEnum):
     GRAPHML = "graphml"
     ORLIB = "orlib"
     PACE = "pace"
+    MODEL = "model"
 
 
 _BY_SUFFIX = {
@@ -50,6 +51,7 @@ _BY_SUFFIX = {
 }
 _SAMPLE_CHARACTERS = 200_000
 _JSON_SIGNS = (
+    (Format.MODEL, re.compile(r'\A\s*\{(?s:.*?)"format"\s*:\s*"pqm-model"')),
     (Format.RAWX, re.compile(r'\A\s*\{(?s:.{0,2000}?)"network"\s*:\s*\{\s*"(?:caseid|general|bus)"')),
     (Format.XIIDM, re.compile(r'\A\s*\{\s*"version"(?s:.{0,20000}?)"caseDate"')),
 )

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...model.coordinates import Coordinates
+from ...model.cover_text import HEADER
+from ...model.matrix_export import CSV_TITLE, MAT_MARK
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.bus_lookup import BusLookup
@@ -28,6 +30,7 @@ from .formats import Format
 
 _SAMPLE_CHARACTERS = 200_000
 _TITLE_ROWS = 10
+_EXPORTED = "pqm wrote this for another solver; to read a model back, export it as .json"
 _CASE = re.compile(
     r"^[^%#\n]{0,200}?(?:\bmpc\b|\w\.(?:bus|branch)[ \t]*=|\bfunction\b.{0,200}\bbranch\b)", re.MULTILINE
 )
@@ -49,6 +52,8 @@ def is_script(text: str) -> bool:
 
 
 def read_table(text: str, name: str, stated: Format | None, choices: LineChoices) -> Network:
+    if text.startswith((CSV_TITLE, HEADER)):
+        raise InputError(f"{name}: {_EXPORTED}")
     if (
         stated is not Format.TABLE
         and (printed := printed_table(text, name))
@@ -161,6 +166,8 @@ def read_saved(data: bytes, name: str, stated: Format | None, variable: str | No
     is_stated = stated is Format.MATRIX
     check_mat_layout(data, name)
     variables = mat_variables(data, name)
+    if variable is None and MAT_MARK in variables:  # its matrix alone would lose the costs
+        raise InputError(f"{name}: {_EXPORTED}")
     if variable is None and not is_stated and (stated or holds_case(variables)):
         return read_matpower_mat(data, name)
     matrices = {each: matrix.without_numbering() for each, matrix in saved_matrices(variables, name).items()}
