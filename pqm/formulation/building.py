@@ -1,22 +1,20 @@
 """From a network and a planner's requirements to the one model that is solved."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from typing import Annotated
 
 from ..model.aims import Aim, CriticalBuses
-from ..model.cover import CostLike, CoverModel, exact_cost
+from ..model.cover import CostLike, CoverModel
 from ..model.injection import InjectionRule, ZeroInjection
 from ..model.network import Network
 from ..model.sag_table import SagTable
 from ..model.wiring import Wirings
 from ..readers.common.bus_lookup import BusLookup
-from ..readers.tables.costs import read_costs
+from ..readers.tables.costs import COST
 from ..support.errors import InputError, name_some
-from ..support.files import StrPath
 from ..support.options import Option, Takes, as_flag, check_company, declared_options, options_in_use
+from .amounts_given import LOAD, Amounts, amounts_given, is_table, weights_for
 from .asking import near_question, with_budget
 from .channels import with_channels
 from .equipment import zero_injection_buses
@@ -24,21 +22,19 @@ from .injection_model import InjectionModel
 from .sag_rows import DEFAULT_SOURCE_REACTANCE, deciding_rows, find_sags
 
 Buses = Iterable[str | int]
-Costs = StrPath | Mapping[str, CostLike] | Mapping[int, CostLike]
 Row = tuple[str, Sequence[int], int]
 """A label, columns and a demand."""
 
 AUTO = "auto"
+_COST_RULES = ("unit", "degree")
 
 
 def build_model(
     network: Network | CoverModel,
     *,
     costs: Annotated[
-        Costs | None,
-        Option(
-            Takes.FILE, "Cost of each bus. Default: the file's own, or else unit.", words=("unit", "degree")
-        ),
+        Amounts | None,
+        Option(Takes.FILE, "Cost of each bus. Default: the file's own, or else unit.", words=_COST_RULES),
     ] = None,
     redundancy: Annotated[int, Option(Takes.COUNT, "At least K monitors observe every bus.", "K")] = 1,
     line_outage: Annotated[
@@ -53,7 +49,9 @@ def build_model(
     require: Annotated[Buses, Option(Takes.BUSES, "Buses that must have a monitor, at its cost.")] = (),
     forbid: Annotated[Buses, Option(Takes.BUSES, "Buses that cannot have a monitor.")] = (),
     existing: Annotated[Buses, Option(Takes.BUSES, "Buses that have a monitor already, free.")] = (),
-    bus_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the bus.")] = None,
+    bus_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Table of costs or weights: the bus.")
+    ] = None,
     cost_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the cost.")] = None,
     observe: Annotated[
         Buses | None, Option(Takes.BUSES, "Only these buses must be observed.", for_networks=True)
@@ -136,11 +134,24 @@ def build_model(
             clashes=("redundancy", "line_outage", "zero_injection", "within", "cheapest"),
         ),
     ] = None,
+    weights: Annotated[
+        Amounts | None,
+        Option(
+            Takes.FILE,
+            "Budget: what each bus or fault is worth observing. Default: 1.",
+            words=(LOAD,),
+            needs="budget",
+        ),
+    ] = None,
+    weight_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Table of weights: the weight.", needs="weights")
+    ] = None,
 ) -> CoverModel:
     """Compile a network, or a plain covering problem from `load`, and its options into a model.
 
     `costs` is "unit", "degree", the path of a cost table, or a mapping from bus to cost.
-    The columns of a cost table are given by title, or by number from 1.
+    `weights` is likewise "load", a path or a mapping.
+    The columns of such tables are given by title, or by number from 1.
     `zero_injection` is "auto" or a list of buses. Requirements that nothing can meet raise `InputError`.
     """
     given = dict(locals())
@@ -159,8 +170,12 @@ def build_model(
             buses = name_some(lookup.labels[bus] for bus in sorted(both))
             raise InputError(f"{network.name}: both {option} and --forbid name bus {buses}")
 
-    columns = [None if column is None else str(column) for column in (bus_column, cost_column)]
-    prices = _prices(network, lookup, costs, columns, installed)
+    has_costs, has_weights = is_table(costs, _COST_RULES), is_table(weights, [LOAD])
+    if not has_costs and (cost_column is not None or (bus_column is not None and not has_weights)):
+        raise InputError("--bus-column and --cost-column need --costs FILE")
+    if weight_column is not None and not has_weights:
+        raise InputError("--weight-column needs --weights FILE")
+    prices = _prices(network, lookup, costs, (bus_column, cost_column), installed)
 
     aim: Aim | None = None
     rows: list[Row] = []
@@ -203,8 +218,8 @@ def build_model(
     if isinstance(aim, ZeroInjection):
         return _feasible(InjectionModel(model, aim))
     if budget is not None:
-        watched = aim.watched if aim else model.row_labels
-        return with_budget(replace(model, aim=aim), budget, [1] * len(watched))
+        model = replace(model, aim=aim)
+        return with_budget(model, budget, weights_for(network, model, weights, (bus_column, weight_column)))
     if model.unmeetable_rows():
         noun = "the fault at" if sag_threshold else "bus" if isinstance(network, Network) else "row"
         raise InputError(explain_infeasibility(model, "fault" if isinstance(network, SagTable) else noun))
@@ -292,12 +307,10 @@ def _find_buses(lookup: BusLookup, buses: Buses, place: str) -> set[int]:
 def _prices(
     network: Network | CoverModel,
     lookup: BusLookup,
-    costs: Costs | None,
-    columns: Sequence[str | None],
+    costs: Amounts | None,
+    columns: Sequence[str | int | None],
     installed: set[int],
 ) -> Sequence[CostLike]:
-    if any(columns) and (costs in (None, "unit", "degree") or isinstance(costs, Mapping)):
-        raise InputError("--bus-column and --cost-column need --costs FILE")
     if costs is None and isinstance(network, CoverModel):
         return [network.unscale(cost) for cost in network.costs]
     if costs is None or costs == "unit":
@@ -308,21 +321,6 @@ def _prices(
         if not isinstance(network, Network):
             raise InputError(f"{network.name}: degree costs need a network; this is a plain covering problem")
         return [max(1, degree) for degree in network.degrees()]
-    if isinstance(costs, Mapping):
-        source = "costs"
-        given: dict[int, Decimal] = {}
-        for label, cost in costs.items():
-            if lookup.is_isolated(str(label)):
-                continue
-            bus, price = lookup.find(str(label), source), exact_cost(cost, f"costs: bus {label}")
-            if given.setdefault(bus, price) != price:
-                raise InputError(f"costs: bus {lookup.labels[bus]} has two different costs")
-    elif isinstance(costs, str) and costs.isalpha() and not os.path.lexists(costs):
-        raise InputError(f"{costs}: no such file; costs are unit, degree or a file")
-    else:
-        source, given = str(costs), read_costs(costs, lookup, bus_column=columns[0], cost_column=columns[1])
-    if lacking := [
-        label for bus, label in enumerate(lookup.labels) if bus not in given and bus not in installed
-    ]:
-        raise InputError(f"{source}: no cost for bus {name_some(lacking)}")
-    return [given.get(bus, 0) for bus in range(len(lookup.labels))]
+    needed = [label for bus, label in enumerate(lookup.labels) if bus not in installed]
+    given = amounts_given(costs, COST, lookup, needed=needed, columns=columns, words=", ".join(_COST_RULES))
+    return [given.get(label, 0) for label in lookup.labels]

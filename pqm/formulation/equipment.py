@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 
+from ..model.cover import exact_cost
 from ..model.electrical import Electrical
 from ..model.network import Network
 from ..support.errors import InputError
@@ -46,3 +48,16 @@ def zero_injection_buses(network: Network) -> frozenset[int]:
         injecting = set(map(find, data.injections()))
     # The current into a three-winding transformer depends on voltages that its bus's equation does not hold.
     return frozenset(range(len(network.buses))).difference(injecting, network.terminals)
+
+
+def bus_loads(network: Network) -> list[Decimal]:
+    """In MW, to the watt. A bus that feeds more than it draws has none."""
+    find, totals = bus_finder(network), [0.0] * len(network.buses)
+    with electrical_data(network, "--weights load", "loads", "give a table with --weights FILE") as data:
+        for label, megawatts in data.loads():
+            if (bus := find(label)) is not None:
+                totals[bus] += megawatts
+    return [
+        exact_cost(f"{max(total, 0.0):.6f}", f"{network.name}: bus {label}", "load")
+        for label, total in zip(network.buses, totals, strict=True)
+    ]

@@ -26,6 +26,11 @@ class Generator(NamedTuple):
     """Its own MVA base over the system's."""
 
 
+class Load(NamedTuple):
+    bus: str
+    megawatts: float
+
+
 class Impedances(NamedTuple):
     """The equipment in service. What touches an isolated bus may be listed, and is ignored."""
 
@@ -43,3 +48,5 @@ class Electrical(NamedTuple):
     injections: Callable[[], Iterable[str]]
     """The buses with a load other than zero, a generator in service or an end of a DC link in service."""
     impedances: Callable[[], Impedances]
+    loads: Callable[[], Iterable[Load]]
+    """Those in service. A bus may have several, and one that feeds the network is negative."""

@@ -16,7 +16,7 @@ from pqm.model.electrical import Branch, Electrical, Generator, Impedances, Thre
 def network_of(size, branches, generators, three_windings=()):
     data = Impedances(branches, generators, three_windings)
     circuits = tuple((int(branch.one), int(branch.other)) for branch in branches)
-    electrical = Electrical(list, partial(Impedances, *data))
+    electrical = Electrical(list, partial(Impedances, *data), list)
     return pqm.Network("drawn", tuple(map(str, range(size))), circuits, electrical=electrical)
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ...model.electrical import Branch, Electrical, Generator, Impedances
+from ...model.electrical import Branch, Electrical, Generator, Impedances, Load
 from ..common.assembly import fault
 
 Cards = Sequence[tuple[int, str]]
@@ -24,11 +24,19 @@ _HOLDS_VOLTAGE = (2, 3)
 
 
 def cdf_electrical(name: str, buses: Cards, branches: Cards) -> Electrical:
-    return Electrical(partial(_injections, name, buses), partial(_impedances, name, buses, branches))
+    return Electrical(
+        partial(_injections, name, buses),
+        partial(_impedances, name, buses, branches),
+        partial(_loads, name, buses),
+    )
 
 
 def _injections(name: str, buses: Cards) -> list[str]:
-    return [bus for bus, loaded, generates in _buses(name, buses) if loaded or generates]
+    return [bus for bus, load, generates in _buses(name, buses) if load or generates]
+
+
+def _loads(name: str, buses: Cards) -> list[Load]:
+    return [Load(bus, load.real) for bus, load, _ in _buses(name, buses)]
 
 
 def _impedances(name: str, buses: Cards, branches: Cards) -> Impedances:
@@ -41,10 +49,14 @@ def _impedances(name: str, buses: Cards, branches: Cards) -> Impedances:
     return Impedances(read, [Generator(bus) for bus, _, generates in _buses(name, buses) if generates])
 
 
-def _buses(name: str, cards: Cards) -> Iterator[tuple[str, bool, bool]]:
+def _buses(name: str, cards: Cards) -> Iterator[tuple[str, complex, bool]]:
     for number, card in cards:
         kind, *powers = _fields(name, number, card, _BUS, _BUS_COLUMNS, "load and generation")
-        yield str(int(card.split()[0])), any(powers[:2]), kind in _HOLDS_VOLTAGE or any(powers[2:])
+        yield (
+            str(int(card.split()[0])),
+            complex(powers[0], powers[1]),
+            kind in _HOLDS_VOLTAGE or any(powers[2:]),
+        )
 
 
 def _fields(

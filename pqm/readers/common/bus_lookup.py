@@ -1,6 +1,6 @@
 """Finding the bus that a user means."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from ...model.cover import CoverModel
@@ -17,12 +17,19 @@ class BusLookup:
 
     def __init__(self, network: Network | CoverModel) -> None:
         self.labels = network.buses if isinstance(network, Network) else network.columns
-        self._noun = "bus" if isinstance(network, Network) else "column"
+        self.noun = "bus" if isinstance(network, Network) else "column"
         self._names: Mapping[str, str] = network.bus_names if isinstance(network, Network) else {}
         self._isolated = network.isolated if isinstance(network, Network) else frozenset()
         self._index = {label: index for index, label in enumerate(self.labels)}
         if isinstance(network, Network):
             self._index.update({alias: self._index[label] for alias, label in network.aliases.items()})
+
+    @classmethod
+    def among(cls, labels: Iterable[str], noun: str, aliases: Mapping[str, str] | None = None) -> "BusLookup":
+        """For other things with labels, such as faults. Equal labels are one thing."""
+        lookup = cls(Network(noun, tuple(dict.fromkeys(labels)), (), aliases=aliases or {}))
+        lookup.noun = noun
+        return lookup
 
     def find(self, text: str, place: str) -> int:
         if text in self._index:
@@ -35,7 +42,7 @@ class BusLookup:
             raise InputError(f"{place}: {text[:40]!r} could be any of {buses}; write one of those")
         if self.is_isolated(text):
             raise InputError(f"{place}: bus {text:.40} is isolated, so it is left out of the network")
-        raise InputError(f"{place}: unknown {self._noun} {text[:40]!r}")
+        raise InputError(f"{place}: unknown {self.noun} {text[:40]!r}")
 
     def matches(self, text: str) -> list[int]:
         """Every bus that `text` may mean."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from ...model.electrical import Branch, Electrical, Generator, Impedances, ThreeWinding
+from ...model.electrical import Branch, Electrical, Generator, Impedances, Load, ThreeWinding
 from ...support.errors import InputError
 from ..common.assembly import fault
 from ..common.windings import on_bus_bases
@@ -28,7 +28,9 @@ ELECTRICAL_TABLES = (*_LOADS, *_INJECTORS)
 
 
 def pandapower_electrical(tables: Tables, base: object) -> Electrical:
-    return Electrical(partial(_injections, tables), partial(_impedances, tables, base))
+    return Electrical(
+        partial(_injections, tables), partial(_impedances, tables, base), partial(_loads, tables)
+    )
 
 
 def _in_service(tables: Tables, table: str) -> Iterator[Element]:
@@ -36,8 +38,7 @@ def _in_service(tables: Tables, table: str) -> Iterator[Element]:
 
 
 def _injections(tables: Tables) -> Iterator[str]:
-    if "load" not in tables.contents:
-        raise InputError(f"{tables.name}: there is no table of loads")
+    _check_has_loads(tables)
     for table, powers in _LOADS.items():
         for load in _in_service(tables, table):
             if any(map(load.real, powers)) and load.real("scaling", 1.0):
@@ -45,6 +46,22 @@ def _injections(tables: Tables) -> Iterator[str]:
     for table, columns in _INJECTORS.items():
         for element in _in_service(tables, table):
             yield from map(element.label, columns)
+
+
+def _loads(tables: Tables) -> Iterator[Load]:
+    """A motor counts by what it draws. A ward stands for another network, and is no load of this one."""
+    _check_has_loads(tables)
+    for table in ("load", "asymmetric_load", "motor"):
+        for load in _in_service(tables, table):
+            megawatts = sum([load.real(column) for column in _LOADS[table] if column.endswith("_mw")])
+            if table == "motor":
+                megawatts *= load.real("loading_percent") / load.positive("efficiency_percent")
+            yield Load(load.label("bus"), megawatts * load.real("scaling", 1.0))
+
+
+def _check_has_loads(tables: Tables) -> None:
+    if "load" not in tables.contents:
+        raise InputError(f"{tables.name}: there is no table of loads")
 
 
 def _impedances(tables: Tables, base: object) -> Impedances:

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from ...model.electrical import Branch, Electrical, Generator, Impedances
+from ...model.electrical import Branch, Electrical, Generator, Impedances, Load
 from ...support.errors import InputError
 from ..common.assembly import Place, fault
 
-LOAD_COLUMNS = (3, 4)
+ACTIVE_LOAD = 3
+LOAD_COLUMNS = (ACTIVE_LOAD, 4)
 # PowerModels' tables of other equipment that injects, each with its column of buses.
 _OTHER_INJECTORS = {"storage": 1, "convdc": 2}
 LATE_FIELDS = ("baseMVA", "bus", "branch", "gen", "dcline", *_OTHER_INJECTORS)
@@ -25,9 +26,14 @@ class Fields(Protocol):
     def rows(self, field: str, columns: tuple[int, ...]) -> Sequence[Row] | None:
         """Those columns, counted from 1; None if the case lacks the field. A number is a table of one."""
 
+    def load_factor(self) -> float:
+        """What the file's code multiplies each bus's active load by."""
+
 
 def case_electrical(name: str, fields: Fields) -> Electrical:
-    return Electrical(partial(_injections, name, fields), partial(_impedances, name, fields))
+    return Electrical(
+        partial(_injections, name, fields), partial(_impedances, name, fields), partial(_loads, name, fields)
+    )
 
 
 def bus_label(name: str, number: float, place: Place) -> str:
@@ -49,6 +55,12 @@ def _injections(name: str, fields: Fields) -> Iterator[str]:
     for table, column in _OTHER_INJECTORS.items():
         for place, (bus,) in _rows(name, fields, table, (column,), needed=False):
             yield bus_label(name, bus, place)
+
+
+def _loads(name: str, fields: Fields) -> Iterator[Load]:
+    factor = fields.load_factor()
+    for place, (bus, active) in _rows(name, fields, "bus", (1, ACTIVE_LOAD)):
+        yield Load(bus_label(name, bus, place), active * factor)
 
 
 def _impedances(name: str, fields: Fields) -> Impedances:

@@ -9,7 +9,7 @@ from ...support.errors import InputError
 from ..common.assembly import fault
 from .case import COLUMNS_READ, ISOLATED, TABLES_LEFT_OUT, THREE_PHASE_TABLES, case_network
 from .electrical import LATE_FIELDS, Row
-from .late_fields import LateFields, only_rescales_loads
+from .late_fields import LateFields, load_rescaling
 from .matlab import STRING, Statement, elements, matrix_rows, statements
 
 # What MATPOWER's idx_bus, idx_brch and idx_gen return, in order.
@@ -152,7 +152,10 @@ class _Case:
         # In a loop, only MATPOWER's own names are sure to mean the same column each time.
         is_sure = len(subscripts) == 2 and not (self.depth and not subscripts[1].strip().isupper())
         columns = self._columns(subscripts[1]) if is_sure and not STRING.fullmatch(value) else None
-        if not (columns and is_plain and only_rescales_loads(field, columns, target, value)):
+        if columns and is_plain and (factor := load_rescaling(field, columns, target, value)):
+            is_whole = subscripts[0].strip() == ":" and not (self.depth or self.may_have_returned)
+            self.late.rescale_loads(statement.line, columns, factor if is_whole else None)
+        else:
             self.late.change(field, statement.line, columns)
 
     def _assign_variable(self, target: str, value: str, statement: Statement, *, is_field: bool) -> None:

@@ -61,6 +61,9 @@ class _SavedFields(NamedTuple):
         values = matrix[:, [column - 1 for column in columns]].astype(float).tolist() if matrix.size else []
         return [Row(f"{field} row {number}", row) for number, row in enumerate(values, 1)]
 
+    def load_factor(self) -> float:
+        return 1.0
+
 
 def mat_variables(data: bytes, name: str) -> Mapping[str, Any]:
     from scipy.io import loadmat

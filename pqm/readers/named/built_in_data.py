@@ -6,12 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...model.electrical import Branch, Electrical, Generator, Impedances
+from ...model.electrical import Branch, Electrical, Generator, Impedances, Load
 from ...model.network import Network
 
 
 def with_built_in_data(network: Network, case: str) -> Network:
-    return replace(network, electrical=Electrical(partial(_injections, case), partial(_impedances, case)))
+    parts = partial(_injections, case), partial(_impedances, case), partial(_loads, case)
+    return replace(network, electrical=Electrical(*parts))
 
 
 def _data(case: str) -> Any:
@@ -29,3 +30,8 @@ def _impedances(case: str) -> Impedances:
         [Branch(str(one), str(other), complex(r, x), not tap) for one, other, r, x, tap in data["branches"]],
         [Generator(str(bus)) for bus in data["generators"]],
     )
+
+
+def _loads(case: str) -> list[Load]:
+    data = _data(case)
+    return [Load(str(bus), power) for bus, power in zip(data["loads"], data["megawatts"], strict=True)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from ...model.electrical import Branch, Generator, Impedances, ThreeWinding
+from ...model.electrical import Branch, Generator, Impedances, Load, ThreeWinding
 from ...support.errors import InputError
 from ..common.windings import on_bus_bases
 from . import equipment
@@ -35,6 +35,18 @@ def injections(source: LineSource, revision: int) -> list[str]:
             )
         buses += _later_injections(name, held, lines)
     return buses
+
+
+def loads(source: LineSource, revision: int) -> Iterator[Load]:
+    """The parts at constant power, current and admittance are added up, as at one per unit."""
+    lines = source()
+    read_heading(lines)
+    for section in network_sections(lines, revision):
+        for record in section.records:
+            if section.name == "bus" and revision == 23:
+                yield Load(record.bus(0), record.number(2))
+            elif section.name == "load" and record.code(2, "the status", range(2)):
+                yield Load(record.bus(0), sum(map(record.number, _LOAD_PARTS[::2])))
 
 
 def _draws_or_feeds(load: Record, revision: int) -> bool:

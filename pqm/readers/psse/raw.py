@@ -8,7 +8,7 @@ from ...model.network import Network
 from ...support.errors import InputError
 from ..common.labels import whole_number
 from ..common.text import numbered_lines
-from .electrical import LineSource, impedances, injections
+from .electrical import LineSource, impedances, injections, loads
 from .records import RawLines, Record
 from .sections import read_heading
 from .topology import Topology
@@ -57,7 +57,11 @@ def _read_layouts(source: LineSource, lines: RawLines, heading: Record) -> tuple
         lines.position, lines.last_end = start, (0, "")
         try:
             topology = Topology(lines, layout)
-            electrical = Electrical(partial(injections, source, layout), partial(impedances, source, layout))
+            electrical = Electrical(
+                partial(injections, source, layout),
+                partial(impedances, source, layout),
+                partial(loads, source, layout),
+            )
             fitting.append((topology, topology.assembly.network(electrical)))
         except InputError as error:
             faults.append((lines.position, error))

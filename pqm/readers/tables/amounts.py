@@ -1,4 +1,4 @@
-"""A column of money, with either decimal mark and with thousands separators."""
+"""A column of money or weights, with either decimal mark and with thousands separators."""
 
 import re
 from collections.abc import Sequence
@@ -21,20 +21,20 @@ _SPELLINGS = {
 _MARK_BY_SEPARATOR = {",": ".", ";": ","}
 
 
-def read_amounts(table: Table, rows: Sequence[TableRow], column: int) -> list[Decimal]:
+def read_amounts(table: Table, rows: Sequence[TableRow], column: int, noun: str = "cost") -> list[Decimal]:
     readings: list[dict[str, Decimal]] = []
     currencies: set[str] = set()
     shown_marks: set[str] = set()
     for row in rows:
         cell = row.cell(column)
         if not cell:
-            raise table.fault(row, "the cost is missing")
+            raise table.fault(row, f"the {noun} is missing")
         currencies.update(before or after for before, after in _CURRENCY.findall(cell))
         if len(currencies) > 1:
-            raise table.fault(row, f"the costs mix the currencies {' and '.join(sorted(currencies))}")
-        by_mark = _readings(cell, f"{table.name}: {table.place(row)}")
+            raise table.fault(row, f"the {noun}s mix the currencies {' and '.join(sorted(currencies))}")
+        by_mark = _readings(cell, f"{table.name}: {table.place(row)}", noun)
         if not by_mark:
-            raise table.fault(row, f"the cost {cell[:40]!r} is not a number")
+            raise table.fault(row, f"the {noun} {cell[:40]!r} is not a number")
         if len(by_mark) == 1:
             shown_marks.update(by_mark)
         readings.append(by_mark)
@@ -47,17 +47,17 @@ def read_amounts(table: Table, rows: Sequence[TableRow], column: int) -> list[De
         if len(values) > 1 and mark is None:
             raise table.fault(
                 row,
-                f"the cost {row.cell(column)} may be {values[0]} or {values[1]}, and the other costs do not "
-                "settle it; write it without a thousands separator, or with one more decimal",
+                f"the {noun} {row.cell(column)} may be {values[0]} or {values[1]}, and the other {noun}s do "
+                "not settle it; write it without a thousands separator, or with one more decimal",
             )
         amounts.append(by_mark[mark] if len(values) > 1 and mark else values[0])
     return amounts
 
 
-def _readings(cell: str, place: str) -> dict[str, Decimal]:
+def _readings(cell: str, place: str, noun: str) -> dict[str, Decimal]:
     """The cell's value under each decimal mark that fits it."""
     if isinstance(cell, StoredNumber):
-        return dict.fromkeys(_SPELLINGS, exact_cost(cell, place))
+        return dict.fromkeys(_SPELLINGS, exact_cost(cell, place, noun))
     text = _CURRENCY.sub("", cell).replace("−", "-")
     readings = {}
     for mark, spelling in _SPELLINGS.items():
@@ -65,5 +65,5 @@ def _readings(cell: str, place: str) -> dict[str, Decimal]:
             whole = match["whole"].replace(match["gap"] or " ", "")
             fraction = f".{match['fraction']}" if match["fraction"] else ""
             if not (match["gap"] and match["exponent"]):
-                readings[mark] = exact_cost(f"{whole}{fraction}{match['exponent'] or ''}", place)
+                readings[mark] = exact_cost(f"{whole}{fraction}{match['exponent'] or ''}", place, noun)
     return readings
