@@ -1,7 +1,7 @@
 """Every optimal placement of power-quality monitors, proven.
 
-Only the names in `__all__` are public: `load`, `build_model`, `solve`, `compare`, `fuzz`, `verify` and `plan`
-with their types, the paper's matrices, and what a third-party backend needs.
+Only the names in `__all__` are public: `load`, `build_model`, `solve`, `race`, `compare`, `fuzz`, `verify`
+and `plan` with their types, the paper's matrices, and what a third-party backend needs.
 """
 
 from importlib import import_module
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .planning.plans import Plan, plan
     from .readers.loading import load
     from .running.comparison import Comparison, compare
+    from .running.racing import race
     from .running.solving import solve
     from .support.errors import BackendUnavailable, InputError, LimitReached, SolverFailure
     from .verifier.inquiry import Verification
@@ -60,6 +61,7 @@ __all__ = [
     "load",
     "paper_matrices",
     "plan",
+    "race",
     "solve",
     "verify",
 ]
@@ -82,6 +84,7 @@ _NAMES_BY_MODULE = {
     ".planning.plans": "Plan plan",
     ".readers.loading": "load",
     ".running.comparison": "Comparison compare",
+    ".running.racing": "race",
     ".running.solving": "solve",
     ".support.errors": "BackendUnavailable InputError LimitReached SolverFailure",
     ".verifier.inquiry": "Verification",

@@ -18,11 +18,20 @@ _COSTS_SHOWN = 8
 def print_result(source: Network | CoverModel, model: CoverModel, result: Result, show: int) -> None:
     reason = f" ({result.message})" if result.status is Status.LIMIT else ""
     say_each([f"{result.backend}: {result.status}{reason} in {result.seconds:.3g} s"])
+    say_each(_race(result))
     say_each(_proven_cost(result) if result.cost is not None else _best_so_far(source, result))
     say_each(_counts(model, result))
     if result.certificate:
         say_each([f"Certificate: {result.certificate}"])
     say_each(_placements(source, model, result, show))
+
+
+def _race(result: Result) -> Iterator[str]:
+    if result.race:
+        yield f"Race: {', '.join(f'{each.backend} ({each.status})' for each in result.race)}"
+    for each in result.race:
+        if each.status in ("wrong", "error", "skipped") and result.status is not Status.ERROR:
+            yield f"  {each.backend}: {each.message}"
 
 
 def _proven_cost(result: Result) -> Iterator[str]:

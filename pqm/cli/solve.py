@@ -51,6 +51,12 @@ def solve(
     network: NetworkArgument,
     *,
     backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
+    race: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES", help="Run these side by side, and take the first proof. Comma-separated."
+        ),
+    ] = None,
     show: Annotated[int, typer.Option(metavar="N", min=0, help="How many optima to print.")] = 10,
     output: Annotated[
         Path | None,
@@ -76,9 +82,16 @@ def solve(
         {"--output": output, "--output-best": output_best, "--certificate": certificate},
         inputs=(network, model_options.given.get("costs")),
     )
+    if race and backend != DEFAULT_BACKEND:
+        raise InputError("give either --backend or --race")
+    if race and certificate:
+        raise InputError(f"a race writes no certificate; --certificate needs --backend {DEFAULT_BACKEND}")
     source, model = model_options.read(network)
     proofs: list[Iterable[str]] = []
-    result, left = solve_with_progress(model, backend, settings, proofs.append if certificate else None)
+    if race:
+        result, left = _race_with_progress(model, ",".join(race), settings)
+    else:
+        result, left = solve_with_progress(model, backend, settings, proofs.append if certificate else None)
     remark, refusal = None, None
     # The files come first, so that a slow reader of the output cannot use up their time.
     if output:
@@ -129,6 +142,20 @@ def solve_with_progress(
 
         with progress_sent_to(partial(listen, "stage", _seconds=0)):
             return run_refereed(model, backend, settings, listen, on_proof)
+
+
+def _race_with_progress(model: CoverModel, backends: str, settings: Settings) -> tuple[Result, Limits]:
+    from ..running.racing import choose_racers, run_race
+
+    found = dict.fromkeys(choose_racers(backends), 0)
+    with progress(f"racing on {model.name}") as update:
+
+        def listen(backend: str, tally: int) -> None:
+            found[backend] = tally
+            lanes = (f"{name} ({number:,} found)" if number else name for name, number in found.items())
+            update(f"racing on {model.name}: {', '.join(lanes)}")
+
+        return run_race(model, list(found), settings, listen)
 
 
 def present(source: Network | CoverModel, result: Result, show: int, as_json: bool, limits: Limits) -> Result:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
+from typing import NamedTuple
 
 from ..model.aims import Aim
 from ..model.cover import CoverModel
@@ -14,6 +15,15 @@ from ..support.numerals import cost_text, count_text
 from .terms import Goal, Status
 
 SPECTRUM_SHOWN = 1_000
+
+
+class Finish(NamedTuple):
+    """What became of one backend in a race."""
+
+    backend: str
+    status: str
+    """`won`, `stopped`, `wrong`, `skipped`, or the status of its own run."""
+    message: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +65,8 @@ class Result:
     """When each optimum was found, for backends that find them one by one."""
     certificate: str | None = None
     """The file to which a certificate was written, if one was."""
+    race: tuple[Finish, ...] = ()
+    """Every backend that was entered, if this is the result of a race."""
     aim: Aim | None = field(default=None, repr=False, compare=False)
     """The model's, so that a report or a plan cannot take the optima for those of another model."""
     model: CoverModel | None = field(default=None, repr=False, compare=False)
@@ -129,6 +141,7 @@ class Result:
             "phases": dict(self.phases),
             "work": dict(self.work),
             "certificate": self.certificate,
+            **({"race": [finish._asdict() for finish in self.race]} if self.race else {}),
             **(self.aim.facts() if self.aim else {}),
             **(self.model.question.facts(self.model) if self.model else {}),
         }

@@ -67,16 +67,23 @@ class Run:
 
 @ctrl_c_kept()
 def run_isolated(
-    model: CoverModel, name: str, settings: Settings, on_found: Callable[[int], None] | None = None
+    model: CoverModel,
+    name: str,
+    settings: Settings,
+    on_found: Callable[[int], None] | None = None,
+    reason_to_stop: Callable[[int], str | None] = lambda _resident: None,
 ) -> Run:
-    """A crash, a hang or Ctrl-C keeps what was found. `on_found` hears the tally a few times a second."""
+    """A crash, a hang or Ctrl-C keeps what was found.
+
+    A few times a second, `on_found` hears the tally, and `reason_to_stop` the bytes in use.
+    """
     model.listing(QUICK_STEPS)  # where it succeeds, that is part of building the model, and on no clock
     with tempfile.TemporaryDirectory(prefix="pqm-") as scratch:
         folder = Path(scratch)
         command = [sys.executable, "-P", "-m", "pqm.running.worker", scratch]
         request = pickle.dumps((model, name, settings))
         with guarded_process(command, request, worker_environment(scratch), folder / "log") as tree:
-            ending, peak = _watch(tree, folder, settings, on_found)
+            ending, peak = _watch(tree, folder, settings, on_found, reason_to_stop)
             stopped = time.monotonic()
         if not (folder / "outcome").exists():
             status, message = ending or (Status.ERROR, cause_of_death(tree.root.returncode, folder / "log"))
@@ -104,7 +111,11 @@ def worker_environment(scratch: str) -> dict[str, str]:
 
 
 def _watch(
-    tree: ProcessTree, folder: Path, settings: Settings, on_found: Callable[[int], None] | None
+    tree: ProcessTree,
+    folder: Path,
+    settings: Settings,
+    on_found: Callable[[int], None] | None,
+    reason_to_stop: Callable[[int], str | None],
 ) -> tuple[tuple[Status, str] | None, int]:
     """Wait for the worker. Returns why it must be killed, if it must, and its peak memory."""
     launched, peak = time.monotonic(), 0
@@ -115,6 +126,8 @@ def _watch(
             peak = max(peak, resident)
             if ending := _breach(gauges, resident, launched, settings):
                 return ending, peak
+            if reason := reason_to_stop(resident):
+                return (Status.LIMIT, reason), peak
             if on_found:
                 on_found(int(gauges.found))
             # Watching takes about a fiftieth of a core, which the worker may be sharing.

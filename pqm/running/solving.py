@@ -66,8 +66,7 @@ def run_refereed(
         try:
             return limits.run(lambda: refereed(model, claim)), limits
         except STOPS as stop:
-            unchecked = f"{stop_reason(stop)} before the referee had checked the answer"
-            return replace(cut_short(claim, unchecked), count=None), limits
+            return unchecked(claim, stop), limits
 
 
 def with_certificate(
@@ -94,9 +93,17 @@ def cut_short(result: Result, message: str) -> Result:
 
 def refereed(model: CoverModel, result: Result) -> Result:
     """Turn a result that the model itself refutes into an error."""
-    if fault := own_fault(model, result):
-        return replace(result, status=Status.ERROR, cost=None, count=None, optima=None, message=str(fault))
-    return result
+    fault = own_fault(model, result)
+    return refuted(result, str(fault)) if fault else result
+
+
+def refuted(result: Result, message: str) -> Result:
+    return replace(result, status=Status.ERROR, cost=None, count=None, optima=None, message=message)
+
+
+def unchecked(claim: Result, stop: BaseException) -> Result:
+    message = f"{stop_reason(stop)} before the referee had checked the answer"
+    return replace(cut_short(claim, message), count=None)
 
 
 @ctrl_c_kept()
