@@ -1,7 +1,7 @@
 """Every optimal placement of power-quality monitors, proven.
 
-Only the names in `__all__` are public: `load`, `build_model`, `solve`, `race`, `compare`, `fuzz`, `verify`
-and `plan` with their types, the paper's matrices, and what a third-party backend needs.
+Only the names in `__all__` are public: `load`, `build_model`, `solve`, `race`, `compare`, `fuzz`, `verify`,
+`plan` and `tradeoff` with their types, the paper's matrices, and what a third-party backend needs.
 """
 
 from importlib import import_module
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .model.network import Network
     from .optima.optima_set import OptimaSet
     from .planning.plans import Plan, plan
+    from .planning.tradeoffs import Tradeoff, tradeoff
     from .readers.loading import load
     from .running.comparison import Comparison, compare
     from .running.racing import race
@@ -53,6 +54,7 @@ __all__ = [
     "Search",
     "SolverFailure",
     "Status",
+    "Tradeoff",
     "Verdict",
     "Verification",
     "build_model",
@@ -63,6 +65,7 @@ __all__ = [
     "plan",
     "race",
     "solve",
+    "tradeoff",
     "verify",
 ]
 
@@ -82,6 +85,7 @@ _NAMES_BY_MODULE = {
     ".model.network": "Network",
     ".optima.optima_set": "OptimaSet",
     ".planning.plans": "Plan plan",
+    ".planning.tradeoffs": "Tradeoff tradeoff",
     ".readers.loading": "load",
     ".running.comparison": "Comparison compare",
     ".running.racing": "race",

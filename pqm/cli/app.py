@@ -14,7 +14,9 @@ from ..support.interrupts import ctrl_c_kept
 from .output import Exit, input_warnings_printed, print_error
 
 _MODULE_OF = {
-    **{name: name for name in ("solve", "compare", "fuzz", "verify", "checker", "plan", "export")},
+    **{
+        name: name for name in ("solve", "compare", "fuzz", "verify", "checker", "plan", "tradeoff", "export")
+    },
     **dict.fromkeys(("bench", "report", "recommend"), "bench"),
     "backends": "backends",
 }

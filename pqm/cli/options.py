@@ -3,7 +3,7 @@
 import csv
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
@@ -26,25 +26,29 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object 
 
 _MODEL, _READER = declared_options(build_model), declared_options(load)
 
+Builder = Callable[..., CoverModel]
+
 
 class Group(NamedTuple):
     """Marks a command's parameter as standing for several flags."""
 
     options: Mapping[str, Option]
     gather: Callable[..., object]
+    hidden: Collection[str] = ()
+    """Options that the command refuses by name, and so leaves out of its help."""
 
 
 @dataclass(frozen=True)
 class Reading:
     given: Mapping[str, Any]
 
-    def read(self, source: str) -> tuple[Network | CoverModel, CoverModel]:
+    def read(self, source: str, build: Builder = build_model) -> tuple[Network | CoverModel, CoverModel]:
         """What `source` holds, and its model."""
         network = load(source, **self._among(_READER))
         if "sag_threshold" not in self.given:
-            return network, build_model(network, **self._among(_MODEL))
+            return network, build(network, **self._among(_MODEL))
         with progress(network.name) as update, progress_sent_to(update):
-            return network, build_model(network, **self._among(_MODEL))
+            return network, build(network, **self._among(_MODEL))
 
     def _among(self, options: Mapping[str, Option]) -> dict[str, Any]:
         return {name: value for name, value in self.given.items() if name in options}
@@ -54,7 +58,11 @@ def settings_without(*names: str) -> Group:
     return Group({name: option for name, option in SETTINGS.items() if name not in names}, Settings)
 
 
-ModelOptions = Annotated[Reading, Group(_MODEL | _READER, lambda **given: Reading(given))]
+def model_options_hiding(names: Collection[str]) -> Group:
+    return Group(_MODEL | _READER, lambda **given: Reading(given), names)
+
+
+ModelOptions = Annotated[Reading, model_options_hiding(())]
 
 
 class _Spelling(NamedTuple):
@@ -77,10 +85,10 @@ _SPELLINGS = {
 }
 
 
-def _parameter(name: str, option: Option) -> inspect.Parameter:
+def _parameter(name: str, option: Option, hidden: bool) -> inspect.Parameter:
     spelling = _SPELLINGS[option.takes] if isinstance(option.takes, Takes) else _Spelling(option.takes)
     metavar = option.metavar or (spelling.metavar and "|".join((*option.words, spelling.metavar)))
-    flag = typer.Option(option.flag, metavar=metavar, help=option.help + spelling.more_help)
+    flag = typer.Option(option.flag, metavar=metavar, help=option.help + spelling.more_help, hidden=hidden)
     annotation: Any = Annotated[spelling.python_type | None, flag]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation
@@ -108,7 +116,9 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
         mark, *_ = getattr(parameter.annotation, "__metadata__", [None])
         if isinstance(mark, Group):
             groups[parameter.name] = mark
-            flat.extend(_parameter(name, option) for name, option in mark.options.items())
+            flat.extend(
+                _parameter(name, option, name in mark.hidden) for name, option in mark.options.items()
+            )
         else:
             flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
 

@@ -54,12 +54,12 @@ def order_installation(plan: Analysis) -> Installation:
     sights = _sights(chosen, aim.observers(chosen))
     fixed = _required(plan, chosen)
     order = sorted(fixed, key=lambda site: (not _exists(plan, site), model.costs[site]))
-    order += _greedily(sights, order, model.costs, [1] * len(weights), weights)
+    order += greedily(sights, order, model.costs, [1] * len(weights), weights)
     if len(order) < len(chosen) and not model.by_rule:
         # The rest add only redundancy, or cover an outage, and the model's own rows tell how much.
         taken = set(chosen)
         in_rows = _sights(chosen, map(taken.intersection, model.rows))
-        order += _greedily(in_rows, order, model.costs, model.demands, [1] * len(model.rows))
+        order += greedily(in_rows, order, model.costs, model.demands, [1] * len(model.rows))
     order += sorted(set(chosen).difference(order), key=lambda site: (model.costs[site], site))
 
     def weight(scaled: int) -> Decimal:
@@ -103,7 +103,7 @@ def _sights(chosen: Iterable[int], observers: Iterable[Iterable[int]]) -> Sights
     return sights
 
 
-def _greedily(
+def greedily(
     sights: Sights,
     installed: Sequence[int],
     costs: Sequence[int],

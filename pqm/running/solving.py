@@ -1,7 +1,7 @@
 """Running one backend in this process."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -106,6 +106,11 @@ def unchecked(claim: Result, stop: BaseException) -> Result:
     return replace(cut_short(claim, message), count=None)
 
 
+def check_options(name: str, accepted: Mapping[str, str], settings: Settings) -> None:
+    if unknown := sorted(set(settings.options) - set(accepted)):
+        raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
+
+
 @ctrl_c_kept()
 def run_backend(
     model: CoverModel,
@@ -125,9 +130,7 @@ def run_backend(
     load_backend(name, backend)
     import_seconds = time.perf_counter() - started
     info = backend.describe()
-    accepted = info.options
-    if unknown := sorted(set(settings.options) - set(accepted)):
-        raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
+    check_options(name, info.options, settings)
     asked = model.asking(model.question.for_one()) if settings.goal is Goal.ONE else model
     check_hears(name, backend, asked.question)
     if on_proof and not info.certifies:

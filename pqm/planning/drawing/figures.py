@@ -1,14 +1,16 @@
 """How every Matplotlib figure is made and saved."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
-from ...support.files import StrPath, atomic_path
+from ...support.files import StrPath, atomic_path, printable
 
 DPI = 130
 
@@ -26,3 +28,8 @@ def drawing() -> Iterator[None]:
 def save(figure: Figure, path: StrPath) -> None:
     with atomic_path(path) as scratch:
         figure.savefig(scratch, dpi=DPI, metadata={"Date": None})
+
+
+def short_name(network: str) -> str:
+    """For a title."""
+    return textwrap.shorten(printable(Path(network).name), 60, placeholder="...")

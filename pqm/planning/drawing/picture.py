@@ -1,7 +1,6 @@
 """A plan as a picture that reads the same in greyscale."""
 
 import textwrap
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..analysis import Analysis
 from ..installation import Installation
 from ..summary import coverage, standing
 from .charts import CHART_INCHES, all_charts, charts_asked_for, draw_charts, grid_for
-from .figures import drawing, save
+from .figures import drawing, save, short_name
 from .scene import ALARM, GREY, INK, OTHER_LINE, RING, Scene, Style
 
 _MARKERS = {"square": ("s", 0.92), "circle": ("o", 1), "hexagon": ("h", 1), "diamond": ("D", 0.85)}
@@ -45,7 +44,7 @@ def draw(plan: Analysis, installation: Installation, scene: Scene | None, path: 
 
 
 def _title(plan: Analysis, installation: Installation) -> str:
-    name = textwrap.shorten(printable(Path(plan.network.name).name), 60, placeholder="...")
+    name = short_name(plan.network.name)
     if isinstance(plan.aim, ZeroInjection):
         name += f", with zero injection by the {plan.aim.rule} rule"
     elif isinstance(plan.aim, Sags):
