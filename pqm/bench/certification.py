@@ -10,6 +10,7 @@ from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..model.generated_rows import RowsUnlisted
+from ..optima.optima_set import OptimaSet
 from ..optima.spectrum import cheapest_first, spectrum_of
 from ..referee.faults import Fault
 from ..running.certifying import fresh_certificate
@@ -38,18 +39,16 @@ def certified_ruling(
     model: CoverModel, job: Job, results: Sequence[Result], ruling: Mapping[str, Any]
 ) -> dict[str, Any]:
     """`ruling`, with the runs that a certificate bears out or refutes, or with why there is none."""
-    try:
-        truth = _prove(model, job)
-    except (LimitReached, MemoryError) as stop:
-        if stop_reason(stop) == INTERRUPTED:
-            raise KeyboardInterrupt from None
-        return {**ruling, "certified": [], "uncertified": stop_reason(stop)}
-    except RowsUnlisted:
-        return {**ruling, "certified": [], "uncertified": "its rows are too many to list"}
-    except (FailedStep, SolverFailure) as failure:
-        return {**ruling, "certified": [], "uncertified": f"failure: {failure}"}
     convicted = {fault["backend"] for fault in ruling["faults"]}
     claims = [each for each in results if each.status is Status.COMPLETE and each.backend not in convicted]
+    of_one = [each for each in claims if each.goal is Goal.ONE]
+    truth = _attempt(model, job, Goal.ONE if len(of_one) == len(claims) else Goal.COUNT)
+    if isinstance(truth, str):
+        ruling = {**ruling, "certified": [], "uncertified": truth}
+        # Where the set cannot be certified, the cost still may be.
+        if not 0 < len(of_one) < len(claims) or isinstance(truth := _attempt(model, job, Goal.ONE), str):
+            return ruling
+        claims = of_one
     found = {each.backend: _fault(model, each, truth) for each in claims}
     certified = [run for run, fault in found.items() if fault is None]
     faults = ruling["faults"]
@@ -62,14 +61,33 @@ def certified_ruling(
     return {**ruling, "verdict": verdict, "faults": faults, "certified": certified}
 
 
-def _prove(model: CoverModel, job: Job) -> Certified:
+def _attempt(model: CoverModel, job: Job, goal: Goal) -> Certified | str:
+    """What a certificate proves, or why there is none."""
+    try:
+        return _prove(model, job, goal)
+    except (LimitReached, MemoryError) as stop:
+        if stop_reason(stop) == INTERRUPTED:
+            raise KeyboardInterrupt from None
+        return stop_reason(stop)
+    except RowsUnlisted:
+        return "its rows are too many to list"
+    except (FailedStep, SolverFailure) as failure:
+        return f"failure: {failure}"
+
+
+def _prove(model: CoverModel, job: Job, goal: Goal) -> Certified:
+    """Under goal `one` the set may hold only one optimum, and so serves only for runs with that goal."""
     seconds, megabytes = job.settings.time_limit, job.settings.memory_limit
     seconds = seconds and TIME_FACTOR * seconds
     megabytes = megabytes and megabytes + resident_bytes() / MEGABYTE  # this process holds every network
     settings = replace(job.settings, time_limit=seconds, memory_limit=megabytes)
 
     def work() -> Certified:
-        return fresh_certificate(model, settings, lambda: None, shuffled(model, job.seed))[1].prove()
+        _, certificate = fresh_certificate(model, settings, lambda: None, shuffled(model, job.seed), goal)
+        if not certificate.is_of_cost_alone:
+            return certificate.prove()
+        optimum = certificate.prove_optimum()
+        return Certified(model.score(optimum), OptimaSet.from_placements(model.columns, [optimum]))
 
     return Limits(seconds, megabytes).back_up(work)
 

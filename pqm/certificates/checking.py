@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..model.cover import CoverModel
+from ..model.cover import CoverModel, Placement
 from ..model.questions import budget
 from ..optima.optima_set import OptimaSet
 from ..support.errors import InputError, name_some
@@ -69,6 +69,14 @@ class Certificate:
             if isinstance(question, budget.Budget) and answer.observed is not None:
                 score = question.score_of(model, question.observable(model) - answer.observed, score)
             return Certified(score, OptimaSet(model.columns, to_diagram(answer.count, self._tick)))
+
+    def prove_optimum(self) -> Placement:
+        """In place of `prove`, where it `is_of_cost_alone`: the one cover that it shows to be optimal."""
+        question = self._checker.question
+        assert isinstance(question, CostAlone)
+        with self._running(unreadable=Unreadable):
+            self._checker.answer()
+        return tuple(sorted([self._moved[column] for column in question.cover]))
 
     def _difference(self) -> str | None:
         model, stated, moved = self._model, self._stated, self._moved

@@ -10,9 +10,8 @@ from ..support.files import StrPath, atomic_path
 
 def certificate_lines(model: CoverModel, proof: Iterable[str]) -> Iterator[str]:
     """In the lowest version of the format that can hold them."""
-    steps = iter(proof)
-    first = next(steps, "")
-    cost_alone = first.startswith("cover")  # the optimal cost is the same under any slack
+    cost_alone, steps = is_of_cost_alone(proof)
+    # The optimal cost is the same under any slack.
     statement = None if cost_alone else model.question.statement(model)
     yield f"pqm-certificate {2 if statement or cost_alone else 1}\n"
     yield json.dumps(model.columns) + "\n"
@@ -21,8 +20,14 @@ def certificate_lines(model: CoverModel, proof: Iterable[str]) -> Iterator[str]:
     yield _line("rows", model.demands, map(len, model.rows), chain.from_iterable(model.rows))
     if statement:
         yield _line(statement[0], *statement[1])
-    yield first
     yield from steps
+
+
+def is_of_cost_alone(proof: Iterable[str]) -> tuple[bool, Iterator[str]]:
+    """It takes a look at the first line, so it also hands back all the lines."""
+    steps = iter(proof)
+    first = next(steps, "")
+    return first.startswith("cover"), chain([first], steps)
 
 
 def write_certificate(path: StrPath, model: CoverModel, proof: Iterable[str]) -> None:

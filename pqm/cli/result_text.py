@@ -22,7 +22,8 @@ def print_result(source: Network | CoverModel, model: CoverModel, result: Result
     say_each(_proven_cost(result) if result.cost is not None else _best_so_far(source, result))
     say_each(_counts(model, result))
     if result.certificate:
-        say_each([f"Certificate: {result.certificate}"])
+        extent = ", which proves the optimal cost alone" if result.certified == "cost" else ""
+        say_each([f"Certificate: {result.certificate}{extent}"])
     say_each(_placements(source, model, result, show))
 
 

@@ -68,7 +68,7 @@ def solve(
     ] = None,
     certificate: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write a proof of the cost and the optima; see `pqm checker`."),
+        typer.Option(metavar="FILE", help="Write a proof of the answer; see `pqm checker`."),
     ] = None,
     model_options: ModelOptions,
     settings: Annotated[Settings, settings_without()],

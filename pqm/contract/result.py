@@ -65,6 +65,8 @@ class Result:
     """When each optimum was found, for backends that find them one by one."""
     certificate: str | None = None
     """The file to which a certificate was written, if one was."""
+    certified: str | None = None
+    """What that certificate proves: the whole `set`, or the optimal `cost` alone."""
     race: tuple[Finish, ...] = ()
     """Every backend that was entered, if this is the result of a race."""
     aim: Aim | None = field(default=None, repr=False, compare=False)
@@ -141,6 +143,7 @@ class Result:
             "phases": dict(self.phases),
             "work": dict(self.work),
             "certificate": self.certificate,
+            "certified": self.certified,
             **({"race": [finish._asdict() for finish in self.race]} if self.race else {}),
             **(self.aim.facts() if self.aim else {}),
             **(self.model.question.facts(self.model) if self.model else {}),

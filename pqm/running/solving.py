@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..certificates.writing import write_certificate
+from ..certificates.writing import is_of_cost_alone, write_certificate
 from ..contract.hearing import check_hears
 from ..contract.registry import BackendLike, find_backend, load_backend, name_backend
 from ..contract.result import Result
@@ -25,7 +25,7 @@ from .summary import put_in_order, summarise, with_advice
 DEFAULT_BACKEND = "bnb"
 
 ProofTaker = Callable[[Iterable[str]], None]
-"""Is handed the lines of a backend's proof, if its search ends in one."""
+"""Is handed the lines of a backend's proof, if it has one. That of a stopped run may be of the cost alone."""
 
 
 @takes_settings()
@@ -41,6 +41,7 @@ def solve(
     `backend` is a name, or a function or class of your own.
     `time_limit` is in seconds and `memory_limit` in megabytes. They hold for the referee too.
     A limit or Ctrl-C gives status `limit`. A run that ends in a proof writes it to the file `certificate`.
+    Under goal `one`, or if the run is stopped once the optimal cost is proven, that is of the cost alone.
     """
     name = name_backend(backend)
     if certificate is None:
@@ -72,18 +73,23 @@ def run_refereed(
 def with_certificate(
     result: Result, path: StrPath, model: CoverModel, proofs: Sequence[Iterable[str]], limits: Limits
 ) -> Result:
-    """Write the certificate of a proven `result`. It comes back cut short if the writing was."""
-    if result.status not in (Status.COMPLETE, Status.INFEASIBLE):
+    """Write the certificate of what `result` has proven. It comes back cut short if the writing was."""
+    stopped = result.status is Status.LIMIT
+    if result.status is Status.ERROR or (stopped and not proofs):
         return result
     try:
-        limits.run(lambda: write_certificate(path, model, proofs[0]))
+        cost_alone, proof = is_of_cost_alone(proofs[0])
+        if stopped and not cost_alone:
+            return result
+        # The proof of the cost is what a stopped run has to show, so the spent limits do not hold for it.
+        (Limits() if stopped else limits).run(lambda: write_certificate(path, model, proof))
     except InputError:
         raise
     except STOPS as stop:
         return cut_short(result, f"{stop_reason(stop)} while writing the certificate")
     except Exception as error:  # the backend makes its lines only now
         return replace(result, status=Status.ERROR, message=f"no proof: {type(error).__name__}: {error}")
-    return replace(result, certificate=str(path))
+    return replace(result, certificate=str(path), certified="cost" if cost_alone else "set")
 
 
 def cut_short(result: Result, message: str) -> Result:
@@ -135,8 +141,6 @@ def run_backend(
     check_hears(name, backend, asked.question)
     if on_proof and not info.certifies:
         raise InputError(f"{name} writes no certificate; --certificate needs --backend {DEFAULT_BACKEND}")
-    if on_proof and settings.goal is Goal.ONE:
-        raise InputError("a certificate is of all the optima; --certificate needs --goal count or --goal all")
 
     search = Search(asked, settings, listener)
     search.wants_proof = on_proof is not None
@@ -147,8 +151,6 @@ def run_backend(
         put_in_order(asked, search)
         if settings.goal is Goal.ALL and search.optima and search.optima.count <= EXPANSION_LIMIT:
             search.optima.expand(limits.bytes_left())
-        if on_proof and search.proof is not None:
-            on_proof(search.proof)
         return status
 
     message = ""
@@ -163,5 +165,7 @@ def run_backend(
         status, message = Status.ERROR, str(failure)
     except (Exception, SystemExit) as error:  # whatever a solver throws, its run is never complete
         status, message = Status.ERROR, f"{type(error).__name__}: {error}"
+    if on_proof and search.proof is not None:
+        on_proof(search.proof)
     result = summarise(model, name, search, status, message, search.elapsed())
     return replace(result, phases={"import": import_seconds, **result.phases})

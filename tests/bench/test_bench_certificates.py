@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from bench_support import write_suite
 from planting import RING
+from pqm_backends.bnb.search.solving import Pass
 
 import pqm
 from pqm.bench import campaign, certification
@@ -86,3 +87,18 @@ def test_without_a_checked_certificate_nothing_is_certified(monkeypatch, stop, r
     monkeypatch.setattr(certification, "fresh_certificate", fail)
     ruling = certification.certified_ruling(RING, JOB, [pqm.solve(RING)], OPEN)
     assert ruling == OPEN | {"certified": [], "uncertified": reason}
+
+
+def test_the_cost_is_certified_where_the_set_cannot_be(monkeypatch):
+    counted, one = pqm.solve(RING), replace(pqm.solve(RING, goal="one"), backend="one")
+    dear = replace(one, backend="dear", cost=4)
+
+    def stop(*_):
+        raise LimitReached("time limit")
+
+    monkeypatch.setattr(Pass, "gather", stop)
+    assert certification.certified_ruling(RING, JOB, [one], OPEN)["verdict"] == "certified"
+    ruling = certification.certified_ruling(RING, JOB, [counted, one], OPEN)
+    assert ruling == OPEN | {"certified": ["one"], "uncertified": "time limit"}
+    faults = certification.certified_ruling(RING, JOB, [one, dear], OPEN)["faults"]
+    assert [fault["backend"] for fault in faults] == ["dear"]

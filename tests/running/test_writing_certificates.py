@@ -1,17 +1,43 @@
 import pytest
 from certificate_support import answer
+from pqm_backends.bnb.search.solving import Pass
 from small_models import ieee
 
 import pqm
 from pqm.referee.faults import Fault
 from pqm.running import solving
+from pqm.support.errors import LimitReached
 
 
 @pytest.mark.parametrize("goal", ["all", "count"])
 def test_solve_writes_a_certificate(tmp_path, goal):
     result = pqm.solve(ieee(57), goal=goal, certificate=tmp_path / "x.cert")
-    assert result.certificate == str(tmp_path / "x.cert")
+    assert (result.certificate, result.certified) == (str(tmp_path / "x.cert"), "set")
     assert answer((tmp_path / "x.cert").read_bytes()) == (17, 3348)
+
+
+@pytest.mark.parametrize("question", [{}, {"within": 1}, {"cheapest": 9}])
+def test_one_optimum_comes_with_a_certificate_of_the_cost_alone(tmp_path, question):
+    model = pqm.build_model(pqm.load("ieee57"), **question)
+    result = pqm.solve(model, goal="one", certificate=tmp_path / "x.cert")
+    assert (result.status, result.certified) == ("complete", "cost")
+    assert answer((tmp_path / "x.cert").read_bytes()) == (17, None)
+
+
+@pytest.mark.parametrize("question", [{}, {"within": 1}, {"cheapest": 9}])
+def test_a_count_that_stops_after_the_cost_certifies_that(tmp_path, monkeypatch, question):
+    def stop(*_):
+        raise LimitReached("time limit")
+
+    monkeypatch.setattr(Pass, "gather", stop)
+    result = pqm.solve(pqm.build_model(pqm.load("ieee57"), **question), certificate=tmp_path / "x.cert")
+    assert (result.status, result.certified, result.to_dict()["certified"]) == ("limit", "cost", "cost")
+    assert answer((tmp_path / "x.cert").read_bytes()) == (17, None)
+
+
+def test_the_command_says_when_a_certificate_holds_only_the_cost(run_pqm):
+    done = run_pqm("solve", "ieee14", "--goal", "one", "--certificate", "x.cert")
+    assert "x.cert, which proves the optimal cost alone" in done.stdout
 
 
 def test_any_labels_and_a_model_with_no_cover_are_written(tmp_path):
@@ -26,7 +52,6 @@ def test_any_labels_and_a_model_with_no_cover_are_written(tmp_path):
     [
         ({"backend": "highs"}, "highs writes no certificate"),
         ({"backend": "bnb-assisted"}, "bnb-assisted writes no certificate"),
-        ({"goal": "one"}, "--goal count"),
         ({"certificate": "nowhere/x.cert"}, "there is no folder"),
     ],
 )
