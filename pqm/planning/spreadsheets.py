@@ -101,16 +101,20 @@ def _fill(sheet: Any, table: Table, is_prose: bool) -> None:
 
     def styled(value: Cell) -> Any:
         content, number_format = _sheet_value(value)
-        if not (isinstance(content, str) or number_format or is_prose):
-            return content
         cell = WriteOnlyCell(sheet, content)
         if isinstance(content, str):
-            cell.data_type = "s"  # or a leading = would make it a formula
+            cell.data_type = "s"
         elif number_format:
             cell.number_format = number_format
         if is_prose:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
         return cell
+
+    def stored(value: Cell) -> Any:
+        """A bare value is written much faster. A leading = or # would make a formula or an error of text."""
+        content, number_format = _sheet_value(value)
+        is_special = isinstance(content, str) and content.startswith(("=", "#"))
+        return styled(value) if is_special or number_format or is_prose else content
 
     sheet.freeze_panes = "A2"
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
@@ -127,19 +131,21 @@ def _fill(sheet: Any, table: Table, is_prose: bool) -> None:
         title.font, title.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="12355B")
     sheet.append(titles)
     for row in table.rows:
-        sheet.append([styled(value) for value in row])
+        sheet.append([stored(value) for value in row])
 
 
 def _sheet_value(value: Cell) -> tuple[Any, str]:
     """What to store, and how to show it. A number that a spreadsheet would round is stored as text."""
     if isinstance(value, str):
-        return printable(value)[:_CELL_CHARACTERS], ""
+        return printable(value)[:_CELL_CHARACTERS] or None, ""
     if isinstance(value, Fraction):
         return float(value), "0.0%"
     if isinstance(value, Decimal):
         whole, _, decimals = cost_text(value).partition(".")
         if len(whole + decimals) > _EXACT_DIGITS:
             return cost_text(value), ""
+        if not decimals and len(whole) < 4:
+            return value, ""
         return value, "#,##0" + ("." + "0" * len(decimals) if decimals else "")
     if isinstance(value, int) and value >= 10**_EXACT_DIGITS:
         return count_text(value), ""
