@@ -1,8 +1,8 @@
 """Dividing the runs into sets whose times may be compared."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -16,9 +16,10 @@ _LONGEST_NAMING = 60
 
 @dataclass(frozen=True)
 class Contest:
-    """One goal on one kind of machine, where every backend made the same runs."""
+    """One goal on one kind of machine. Within a group, every backend made the same runs."""
 
     group: str
+    """Empty if it has no title, or if the contest spans several."""
     goal: str
     machine: str
     machine_note: str
@@ -32,14 +33,18 @@ class Contest:
         return list(self.runs.sort_values("size", kind="stable")["network"].unique())
 
     @property
-    def title(self) -> str:
+    def named_networks(self) -> str:
         networks, sizes = self.networks, self.runs["size"]
         named = ", ".join(networks)
-        if len(networks) > 1 and len(named) > _LONGEST_NAMING:
-            span = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.nunique() > 1 else "")
-            named = f"{len(networks)} networks of {span} buses"
+        if len(networks) == 1 or len(named) <= _LONGEST_NAMING:
+            return named
+        span = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.nunique() > 1 else "")
+        return f"{len(networks)} networks of {span} buses"
+
+    @property
+    def title(self) -> str:
         work = f"{self.group}, goal" if self.group else "Goal"
-        return f"{work} {self.goal}{self.machine_note}: {named}"
+        return f"{work} {self.goal}{self.machine_note}: {self.named_networks}"
 
     def entrants(self) -> pd.DataFrame:
         """The runs of backends that attempted this goal."""
@@ -64,3 +69,9 @@ def contests(measurements: Measurements, *, by_size: bool) -> Iterator[Contest]:
                     whole = made[made.groupby(HEAT)["backend"].transform("size") == len(backends)]
                     if len(whole):
                         yield Contest(group, goal.value, machine, note, whole, len(made) - len(whole))
+
+
+def joined(parts: Sequence[Contest]) -> Contest:
+    """Several groups' contests for one goal and machine, as one."""
+    runs, left_out = pd.concat([part.runs for part in parts]), sum(part.left_out for part in parts)
+    return replace(parts[0], group="", runs=runs, left_out=left_out)

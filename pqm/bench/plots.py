@@ -19,7 +19,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from ..support.numerals import parse_count
+from ..support.numerals import count_for_people, parse_count
 from .contests import HEAT, Contest, contests, machine_notes
 from .measurements import Measurements, Outcome
 from .statistics import performance_ratios, profile, shifted_geometric_mean
@@ -50,7 +50,9 @@ _SETTINGS = {
 _COLOURS = "#0077bb #cc3311 #009988 #ee7733 #332288 #aa4499 #999933 #33bbee #882255 #117733 #555555 #cc6677"
 _MARKERS = "osD^vP*<>"
 _UNSOLVED = "#a33a00"
-_MOST_PLOTTED_OPTIMA = 10**15
+_BAND_MIDDLE = 0.955
+_MOST_BEYOND_THE_LISTS = 10**6
+"""A count of more than this many times the longest list would flatten every line."""
 _MOST_PROGRESS_PANELS = 4
 
 
@@ -112,6 +114,11 @@ def _tick(value: float, _position: int) -> str:
     return f"{value:,g}" if value < 1e6 else f"{value:.0e}".replace("e+0", "e").replace("e+", "e")
 
 
+def _solved_seconds(runs: pd.DataFrame) -> "pd.Series[float]":
+    """What a time axis must span; the limits, if nothing was solved."""
+    return runs[runs["solved"]]["seconds"] if runs["solved"].any() else runs["time_limit"]
+
+
 def _times(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
     backends = fastest_first(runs)
     for row, backend in enumerate(backends):
@@ -129,7 +136,7 @@ def _times(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
     axes.set_yticks(range(len(backends)), backends)
     axes.set_ylim(len(backends) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    solved = runs[runs["solved"]]["seconds"] if runs["solved"].any() else runs["time_limit"]
+    solved = _solved_seconds(runs)
     axes.set_xlim(max(solved.min(), 1e-6) / 2, solved.max() * 2)
     _log_scale(axes, "x", "seconds")
 
@@ -165,24 +172,48 @@ def _progress_panels(groups: Sequence[Contest], styles: Styles) -> list[Panel]:
 
 
 def _progress(heat: pd.DataFrame, styles: Styles, axes: Axes) -> None:
-    for run in heat.to_dict("records"):
-        tally, style = parse_count(run["count"] or run["found"]), styles[run["backend"]]
-        if 0 < tally <= _MOST_PLOTTED_OPTIMA:
+    runs = [(run, parse_count(run["count"] or run["found"])) for run in heat.to_dict("records")]
+    most_listed = max(curve[-1][1] for curve in heat["curve"] if curve)
+    off_scale = [(run, tally) for run, tally in runs if tally > _MOST_BEYOND_THE_LISTS * most_listed]
+    for run, tally in runs:
+        if 0 < tally <= _MOST_BEYOND_THE_LISTS * most_listed:
             seconds, found = zip(*run["curve"], (run["seconds"], tally), strict=True)
+            style = styles[run["backend"]]
             ending = style if run["status"] == "complete" else {**style, "marker": "x", "mew": 1.5}
             axes.plot(seconds, found, markevery=[-1], gid=run["backend"], **ending)
+    if off_scale:
+        times = [
+            max(seconds, 1e-6)
+            for run, _ in runs
+            for seconds, _ in (*run["curve"], (run["seconds"], 0))
+            if seconds
+        ]
+        top = 2 * max(tally for _, tally in runs if tally <= _MOST_BEYOND_THE_LISTS * most_listed)
+        axes.set(xlim=(min(times) / 10, max(times) * 1.5), ylim=(0.7, top**1.15))
+        _band(axes, f"all {count_for_people(max(tally for _, tally in off_scale))}", "#e8f1f8", "black")
+        for run, _ in off_scale:
+            backend, place = run["backend"], axes.get_xaxis_transform()
+            axes.plot(run["seconds"], _BAND_MIDDLE, transform=place, gid=backend, **styles[backend])
     _log_scale(axes, "x", "seconds")
     _log_scale(axes, "y", "optima found")
 
 
+def _band(axes: Axes, label: str, fill: str, ink: str) -> None:
+    """Along the top, for what has no place on the scale."""
+    axes.add_patch(Rectangle((0, 0.91), 1, 0.09, transform=axes.transAxes, color=fill, zorder=1.8))
+    axes.text(0.01, _BAND_MIDDLE, label, transform=axes.transAxes, va="center", color=ink, size=8)
+
+
 def _growth_panels(runs: pd.DataFrame, styles: Styles) -> list[Panel]:
-    notes = machine_notes(runs)
+    """A network that is alone in its kind gets a panel too, under its own name."""
+    notes, panels = machine_notes(runs), list[Panel]()
     attempted = runs[~runs["outcome"].isin([Outcome.SKIPPED, Outcome.COUNTED])]
-    return [
-        (f"{str(kind).capitalize()}, goal {goal}{notes[str(machine)]}", partial(_growth, alike, styles))
-        for (kind, goal, machine), alike in attempted.groupby(["kind", "goal", "machine"])
-        if alike["size"].nunique() > 1 and alike["solved"].any()
-    ]
+    if attempted["size"].nunique() < 2 or not attempted["solved"].any():
+        return []
+    for (kind, goal, machine), alike in attempted.groupby(["kind", "goal", "machine"]):
+        name = str(kind).capitalize() if alike["network"].nunique() > 1 else alike["network"].iloc[0]
+        panels.append((f"{name}, goal {goal}{notes[str(machine)]}", partial(_growth, alike, styles)))
+    return panels
 
 
 def _growth(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
@@ -199,13 +230,12 @@ def _growth(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
             beside = axes.get_xaxis_transform() + ScaledTranslation(
                 points / 72, 0, axes.figure.dpi_scale_trans
             )
-            axes.plot(size, 0.955, "x", color=colour, mew=1.5, transform=beside)
-    solved = runs[runs["solved"]]["seconds"]
+            axes.plot(size, _BAND_MIDDLE, "x", color=colour, mew=1.5, transform=beside)
+    solved = _solved_seconds(runs)
     low, high = max(solved.min(), 1e-6) / 1.5, solved.max() * 1.5
     if any(misses.values()):
         high *= (high / low) ** 0.1
-        axes.add_patch(Rectangle((0, 0.91), 1, 0.09, transform=axes.transAxes, color="#fbeee6", zorder=1.8))
-        axes.text(0.01, 0.955, "unsolved", transform=axes.transAxes, va="center", color=_UNSOLVED, size=8)
+        _band(axes, "unsolved", "#fbeee6", _UNSOLVED)
     axes.set(xlim=(runs["size"].min() / 1.3, runs["size"].max() * 1.3), ylim=(low, high))
     _log_scale(axes, "x", "buses")
     ticks: list[int] = []

@@ -12,11 +12,12 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from ..support.files import write_text
-from . import statistics, tables
+from . import advice, statistics, tables
 from .contests import contests
-from .measurements import Measurements, Outcome
+from .losses import slow_in_file_order
+from .measurements import FILE_ORDER, Measurements, Outcome
 from .plots import draw_plots
-from .recommendation import TIE_MARGIN, recommend
+from .recommendation import TIE_MARGIN, answers, recommend
 
 # An underscore inside a word, as in case_ACTIVSg10k, means nothing to Markdown.
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|#~$!]|(?<![^\W_])_|_(?![^\W_])")
@@ -62,7 +63,11 @@ def _markdown(measurements: Measurements, plots: Mapping[str, str]) -> str:
         .get_template("report.md.jinja")
         .render(
             measurements=measurements,
-            recommendations=recommend(measurements),
+            answers=answers(measurements),
+            recommendations=recommend(measurements, by_size=False),
+            advice=advice,
+            slow_in_file_order=slow_in_file_order,
+            has_file_order=FILE_ORDER in set(runs["order"]),
             contests=[each for each in contests(measurements, by_size=False) if len(each.entrants())],
             faults=faults[:_MOST_FAULTS],
             more_faults=len(faults[_MOST_FAULTS:]),

@@ -2,16 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from ..model.questions.optima import Merit
 from ..support.numerals import count_for_people, parse_count
+from .advice import NOTABLE_READING, figure, purpose, reading_note, times_as_long, worst_loss
 from .contests import Contest
-from .measurements import Measurements, Outcome
+from .losses import Showing
+from .measurements import Measurements, Outcome, reading_share
 from .recommendation import Recommendation, Standing
 from .records import PHASES
 from .statistics import shifted_geometric_mean
+
+ADVICE_COLUMNS = ("Use", "At worst", "Next best", "Evidence")
 
 
 class Cell(NamedTuple):
@@ -26,30 +32,60 @@ class Table(NamedTuple):
     numeric: Sequence[str] = ()
 
 
-def figure(value: float) -> str:
-    """Three significant digits, with no exponent."""
-    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}" if value >= 0.001 else f"{value:.5f}"
+def advice_table(answers: Sequence[Recommendation]) -> Table:
+    rows = [
+        [Cell(purpose(each.contest)), Cell(each.contest.named_networks), *advice_cells(each)]
+        for each in answers
+    ]
+    return Table(("Goal", "Networks", *ADVICE_COLUMNS), rows)
 
 
-def advice_table(recommendations: Sequence[Recommendation]) -> Table:
-    rows = []
-    for each in recommendations:
-        row = [Cell(each.contest.title), Cell(each.advice, "strong"), Cell(""), Cell(""), Cell("")]
-        if each.best:
-            row[2:4] = _solved(each.ranking[0]), _mean(each.ranking[0])
-            if rest := each.ranking[len(each.best) :]:
-                row[4] = _runner_up(rest[0])
-        rows.append([*row, Cell("thin", "aside") if each.thin else Cell("enough")])
-    header = ("Work", "Use", "Solved", "Mean seconds", "Next best", "Evidence")
-    return Table(header, rows, header[2:4])
+def advice_cells(answer: Recommendation) -> list[Cell]:
+    evidence = Cell("thin", "aside") if answer.doubts else Cell("enough")
+    if not answer.choice:
+        return [Cell("no backend", "strong"), Cell(""), Cell(""), evidence]
+    runner_up = _runner_up(answer.ranking[1]) if answer.ranking[1:] else Cell("")
+    return [Cell(answer.choice.backend, "strong"), _at_worst(answer), runner_up, evidence]
+
+
+def _at_worst(answer: Recommendation) -> Cell:
+    if (worst := worst_loss(answer.losses)) is None:
+        return Cell("no other does better")
+    if worst.ratio is None:
+        return Cell(f"solves fewer runs than {worst.best.backend} on {worst.network}")
+    return Cell(f"{times_as_long(worst.ratio)} as {worst.best.backend} on {worst.network}")
 
 
 def _runner_up(standing: Standing) -> Cell:
-    if not standing.solved:
+    if standing.ratio is None:
         return Cell("no other solved any", "aside")
-    if standing.ratio is None or standing.solved < standing.runs:
-        return Cell(f"{standing.backend}, solved {_solved(standing).text}")
-    return Cell(f"{standing.backend}, {figure(standing.ratio)} times as long")
+    if standing.solved < standing.runs:
+        return Cell(f"{standing.backend}, solved {_solved(standing).text} runs")
+    notes = (reading_note(standing.reading_share), "too close to call" if standing.rank == 1 else "")
+    return Cell(", ".join(filter(None, (standing.backend, times_as_long(standing.ratio), *notes))))
+
+
+def losses_table(answer: Recommendation) -> Table:
+    """The choice against the best on each network."""
+
+    def seconds(showing: Showing) -> Cell:
+        if showing.seconds is None:
+            return Cell(f"solved {showing.solved} of {showing.runs}", "aside")
+        return Cell(figure(showing.seconds))
+
+    rows = []
+    for loss in answer.losses:
+        own, rival, against = loss.own, loss.rival, [Cell(""), Cell(""), Cell("")]
+        if rival and rival.solved:
+            against[:2] = Cell(rival.backend, "strong" if rival is loss.best else "plain"), seconds(rival)
+            if own.seconds and rival.seconds:
+                against[2] = Cell(figure(own.seconds / rival.seconds))
+        elif rival:
+            against[0] = Cell("none solved it", "aside")
+        rows.append([Cell(loss.network), Cell(f"{loss.size:,}"), seconds(own), *against])
+    choice = f"Seconds of {answer.ranking[0].backend}"
+    header = ("Network", "Buses", choice, "Best of the others", "Its seconds", "Ratio")
+    return Table(header, rows, ("Buses", choice, "Its seconds", "Ratio"))
 
 
 def ranking_table(recommendation: Recommendation) -> Table:
@@ -61,14 +97,16 @@ def ranking_table(recommendation: Recommendation) -> Table:
             _solved(each),
             _mean(each),
             _ratio(each) if position else Cell(""),
+            Cell(f"{each.reading_share:.0%}" if each.reading_share >= 0.005 else ""),
+            Cell("" if each.startup_seconds is None else figure(each.startup_seconds)),
             Cell(f"{each.peak_mb:,.0f}"),
             Cell(each.licence),
             Cell(each.install or "nothing more"),
         ]
         for position, each in enumerate(recommendation.ranking)
     ]
-    header = ("Rank", "Backend", "Solved", "Mean seconds", "Ratio (95%)", "Peak MB", "Licence", "Install")
-    return Table(header, rows, header[2:6])
+    figures = ("Solved", "Mean seconds", "Ratio (95%)", "Reading", "Start-up", "Peak MB")
+    return Table(("Rank", "Backend", *figures, "Licence", "Install"), rows, figures)
 
 
 def _solved(standing: Standing) -> Cell:
@@ -96,11 +134,16 @@ def correctness_table(measurements: Measurements) -> Table:
     for network in (name for name in measurements.campaign["networks"] if name in measurements.rulings):
         here = runs[runs["network"] == network]
         proven = here[(here["status"] == "complete") & (here["outcome"] != Outcome.WRONG)]
-        costs = sorted(set(proven["cost"].dropna()))
+        merits = proven[proven["cost"].notna()]
+        costs = sorted(set(map(_merit_text, merits["cost"], merits["observed"])))
         counts = [count_for_people(parse_count(count)) for count in sorted(set(proven["count"].dropna()))]
         facts = (network, " or ".join(costs), " or ".join(counts), measurements.rulings[network]["verdict"])
         rows.append([*map(Cell, facts), *(_standing(here[here["backend"] == name]) for name in backends)])
     return Table(("Network", "Cost", "Optima", "Verdict", *backends), rows, ("Cost", "Optima"))
+
+
+def _merit_text(cost: str, observed: str | None) -> str:
+    return str(Merit(Decimal(cost), None if observed is None else Decimal(observed)))
 
 
 def _standing(runs: pd.DataFrame) -> Cell:
@@ -146,7 +189,8 @@ def _spread(runs: pd.DataFrame) -> Cell:
         )
     seconds = runs["seconds"]
     spread = f" ({figure(seconds.min())}–{figure(seconds.max())})" if len(runs) > 1 else ""
-    return Cell(figure(seconds.median()) + spread)
+    reading = f", {share:.0%} reading" if (share := reading_share(runs)) >= NOTABLE_READING else ""
+    return Cell(figure(seconds.median()) + spread + reading)
 
 
 def unfinished_table(contest: Contest) -> Table:
@@ -159,7 +203,9 @@ def unfinished_table(contest: Contest) -> Table:
             # Records without `best_cost` still show a cover if they hold an optimum.
             best = run["best_cost"] or (run["cost"] if parse_count(run["found"]) else None)
             gap = 0.0 if best and best == run["bound"] else run["gap"]
-            facts = (best, run["bound"], None if pd.isna(gap) else f"{100 * gap:.3g}%")
+            bound = f"observing {run['observed_bound']}" if run["observed_bound"] else run["bound"]
+            best = best and _merit_text(best, run["best_observed"])
+            facts = (best, bound, None if pd.isna(gap) else f"{100 * gap:.3g}%")
             rows.append(
                 [
                     *map(Cell, (network, str(backend), f"{len(runs):,}")),
@@ -186,7 +232,7 @@ def phases_table(contest: Contest) -> tuple[str, Table]:
         )
         seconds = (f"{seconds:.4f}" for seconds in phases)
         rows.append([*map(Cell, (backend, *seconds, f"{runs['peak_mb'].max():,.0f}", work))])
-    header = ("Backend", *map(str.title, PHASES), "Peak MB", "Work")
+    header = ("Backend", "Start-up", *map(str.title, PHASES[1:]), "Peak MB", "Work")
     return network, Table(header, rows, header[1:-1])
 
 

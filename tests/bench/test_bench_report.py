@@ -169,7 +169,7 @@ def test_the_page_holds_its_plots_and_opens_with_the_recommendation(report):
     assert images == [(report / name).read_bytes() for name in PLOTS]
     markdown = (report / "report.md").read_text()
     assert re.findall("^## (.*)", markdown, re.MULTILINE)[:2] == ["Recommendation", "Correctness"]
-    assert "| **hare** | 9 of 9 |" in markdown
+    assert ": use hare\n" in markdown
     assert "**WRONG**" in markdown
 
 
@@ -210,11 +210,33 @@ def test_the_stored_benchmarks_can_be_reported(name, tmp_path):
     assert not re.search(r"\b(nan|None)\b", report_text(folder))
 
 
+def plot_texts(folder, name):
+    write_report(load_measurements(folder), folder)
+    return set(ElementTree.parse(folder / f"{name}.svg").getroot().itertext())
+
+
+def test_the_progress_plot_shows_a_compact_set_of_any_size(tmp_path):
+    def compact(run):
+        whole = {"count": "3" + "0" * 400, "found": "3" + "0" * 400, "curve": []}
+        return whole if run["backend"] == "hare" else None
+
+    invent_results(tmp_path, {"hare": 0.1, "snail": None}, edit=compact)
+    assert {"hare", "snail", "all 3.0e400"} <= plot_texts(tmp_path, "progress")
+
+
+def test_the_growth_plot_keeps_a_network_that_is_alone_in_its_kind(tmp_path):
+    path = invent_results(tmp_path, {"hare": 0.1}, sizes={"a": 20, "b": 40, "priced": 60}) / "campaign.json"
+    campaign = json.loads(path.read_text())
+    campaign["networks"]["priced"]["kind"] = "networks (own costs)"
+    path.write_text(json.dumps(campaign))
+    assert {"Networks, goal all", "priced, goal all"} <= plot_texts(tmp_path, "growth")
+
+
 def test_a_time_out_never_looks_like_a_time(report):
     rows = [line for line in (report / "report.md").read_text().splitlines() if "| snail | " in line]
     assert any("*timed out, 3 of 3*" in row for row in rows)
     assert any("*none solved*" in row for row in rows)
-    assert not re.search(r"\d\.\d", "".join(rows))
+    assert not re.search(r"\d\.\d", "".join(rows).replace("| 0.500 |", ""))  # its start-up
     assert "9 of 9 timed out" in (report / "times.svg").read_text()
 
 
@@ -230,11 +252,13 @@ def test_chromium_reads_the_names_as_text(report, tmp_path):
 
 
 def test_the_commands_print_text_or_one_json_object(run_pqm, report, tmp_path):
-    (choice,) = json.loads(run_pqm("recommend", report, "--json").stdout)["recommendations"]
+    printed = json.loads(run_pqm("recommend", report, "--json").stdout)
+    (choice,), (answer,) = printed["recommendations"], printed["answers"]
+    assert (answer["use"], [loss["ratio"] for loss in answer["losses"]]) == ("hare", [1, 1, 1])
     assert (choice["best"], choice["networks"]) == (["hare"], NAMES)
     assert choice["ranking"][0]["install"] == "pip install hare"
     assert choice["ranking"][1]["mean_seconds"] is None
-    assert "<b>, goal all" in run_pqm("recommend", report, "--open-source").stdout
+    assert run_pqm("recommend", report, "--open-source").stdout.startswith("To list every optimum: use hare")
     invent_results(tmp_path / "unsolved", {"snail": None})
     files = json.loads(run_pqm("report", "unsolved", "--json").stdout)["files"]
     assert files == [os.path.join("unsolved", name) for name in ("report.md", "report.html", "times.svg")]
