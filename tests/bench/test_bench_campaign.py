@@ -123,6 +123,7 @@ def test_a_slip_is_refused_before_anything_is_written(tmp_path, backends, networ
 def test_the_built_in_suites_of_each_release_can_still_be_resumed(name, later, digest):
     suite = read_suite(name)
     groups = dict.fromkeys(suite.groups, frozenset(job.name for job in suite.jobs) - later)
+    groups.pop("Lattices", None)
     if name == "grids":
         groups["IEEE 300"] -= {"clingo"}
     assert suite.as_begun({"groups": groups, "digest": digest}).digest == digest

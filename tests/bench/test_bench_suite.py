@@ -17,7 +17,7 @@ def read(folder, text, encoding="utf-8"):
     return read_suite(str(folder / "suite.toml"))
 
 
-@pytest.mark.parametrize("name", ["quick", "paper", "grids", "models"])
+@pytest.mark.parametrize("name", ["quick", "paper", "grids", "models", "planning"])
 def test_built_in_suites_have_enough_runs_for_intervals(name):
     jobs = read_suite(name).jobs
     assert min(Counter((job.network, job.name, job.settings.goal) for job in jobs).values()) >= 3
