@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
+from itertools import islice
 from typing import Any, TextIO
 
 from ..model.cover import CoverModel
@@ -23,6 +24,7 @@ class Exit(IntEnum):
     UNPROVEN = 3
 
 
+_ITEMS_AT_ONCE = 1000
 _unread: set[TextIO] = set()
 
 
@@ -77,8 +79,23 @@ def input_warnings_printed() -> Iterator[None]:
 
 
 def print_json(content: Mapping[str, object] | str) -> None:
-    """Text is taken to be JSON already."""
-    _send(sys.stdout, (content if isinstance(content, str) else json.dumps(content)) + "\n")
+    """Text is taken to be JSON already. A value that is an iterator is a list too long to hold as text."""
+    for piece in [content + "\n"] if isinstance(content, str) else _json_pieces(content):
+        _send(sys.stdout, piece)
+
+
+def _json_pieces(content: Mapping[str, object]) -> Iterator[str]:
+    text = "{"
+    for at, (key, value) in enumerate(content.items()):
+        text += f"{', ' if at else ''}{json.dumps(key)}: "
+        if not isinstance(value, Iterator):
+            text += json.dumps(value)
+            continue
+        yield text + json.dumps(list(islice(value, _ITEMS_AT_ONCE)))[:-1]
+        while items := list(islice(value, _ITEMS_AT_ONCE)):
+            yield ", " + json.dumps(items)[1:-1]
+        text = "]"
+    yield text + "}\n"
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[str] = ()) -> None:

@@ -1,5 +1,7 @@
 """pqm verify"""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -63,12 +65,14 @@ def verify(
     placement, as from a paper, use --claim optimal.
     """
     source, model = model_options.read(network)
-    given = None if placements is None else read_claim(placements, model, site_lookup(source, model), layout)
+    lookup = site_lookup(source, model)
+    given = None if placements is None else partial(read_claim, placements, model, lookup, layout)
     with progress(model.name) as update:
         solver = DEFAULT_VERIFIER if backend is None else backend
         outcome = run_verification(model, given, solver, settings, update, certificate, claim)
     if as_json:
-        print_json({**outcome.to_dict(), **subject_facts(source, model)})
+        facts = replace(outcome, flaws=()).to_dict() | {"flaws": (flaw.to_dict() for flaw in outcome.flaws)}
+        print_json({**facts, **subject_facts(source, model)})
     else:
         say_subject(source, model)
         _print(source, outcome, settings.max_solutions or DEFAULT_MAX_MISSING)
@@ -104,4 +108,6 @@ def _print(source: Network | CoverModel, outcome: Verification, most: int) -> No
         say(f"Left open: {outcome.unproven}")
     calls = f"after {counted(outcome.solver_calls, 'call')} to {outcome.backend}"
     means = calls if outcome.method == "solver" else "by certificate"
+    if outcome.claimed is None and outcome.checked == "given" and not outcome.flaws:
+        means = "stopped"
     say(f"Verdict: {outcome.verdict}, {means} in {outcome.seconds:.3g} s")

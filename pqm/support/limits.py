@@ -3,11 +3,13 @@
 import math
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 import psutil
 
+from .errors import LimitReached
 from .interrupts import ctrl_c_kept, run_policed
 
 T = TypeVar("T")
@@ -18,9 +20,17 @@ GRACE_SHARE = 0.05
 """A step may always take this share of a limit, so that a search that was stopped can hand over."""
 _GRACE_MEGABYTES = 10
 
+_in_force: ContextVar["Limits | None"] = ContextVar("limits", default=None)
+
 
 def resident_bytes() -> int:
     return psutil.Process().memory_info().rss
+
+
+def require_room(size: float) -> None:
+    """Call it before native code takes so many bytes at once, since nothing could stop it meanwhile."""
+    if size > _GRACE_MEGABYTES * MEGABYTE and (limits := _in_force.get()) and size > limits.bytes_left():
+        raise LimitReached("memory limit")
 
 
 @dataclass(frozen=True)
@@ -62,4 +72,10 @@ class Limits:
 
     def _police(self, work: Callable[[], T], breach: Callable[[], str | None]) -> T:
         with ctrl_c_kept():
-            return work() if self.seconds is None and self.megabytes is None else run_policed(work, breach)
+            if self.seconds is None and self.megabytes is None:
+                return work()
+            outer = _in_force.set(self)
+            try:
+                return run_policed(work, breach)
+            finally:
+                _in_force.reset(outer)

@@ -3,6 +3,8 @@
 from decimal import Decimal
 from fractions import Fraction
 
+_SHORT = 600
+
 
 def count_text(count: int) -> str:
     """Every digit, for machines."""
@@ -12,7 +14,16 @@ def count_text(count: int) -> str:
 def parse_count(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
         raise ValueError(f"{text[:20]!r} is not a count")
-    return int(Decimal(text))
+    return _from_digits(text)
+
+
+def _from_digits(digits: str) -> int:
+    """By halves, since converting all at once takes quadratic time, and cannot be stopped."""
+    if len(digits) <= _SHORT:
+        return int(digits)
+    half = len(digits) // 2
+    unit: int = 10**half
+    return _from_digits(digits[:-half]) * unit + _from_digits(digits[-half:])
 
 
 def count_for_people(count: int) -> str:

@@ -7,13 +7,18 @@ from typing import NamedTuple
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
 from ..optima.storage import parse_optima
+from ..readers.common import limits
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.common.text import read_bytes
 from ..readers.placements.lists import Layout, Line, read_placements
 from ..support.errors import InputError, name_some
 from ..support.files import StrPath
+from ..support.limits import require_room
 
 Placements = StrPath | OptimaSet | Iterable[Iterable[str | int]]
+
+_BYTES_AN_ENTRY = 100
+"""A certificate states all of the model's rows in one line, so a large model is allowed longer ones."""
 
 
 class Held(NamedTuple):
@@ -30,6 +35,7 @@ def read_claim(placements: Placements, model: CoverModel, lookup: BusLookup, lay
     if isinstance(placements, str | os.PathLike):
         name, data = str(placements), read_bytes(placements)
         if name.lower().endswith(".json") or data[:100].lstrip().startswith(b'{"'):
+            require_room(len(data) * (1 if data.isascii() else 4))
             saved = parse_optima(data, name)
             return Held(
                 _in_model_order(OptimaSet(saved.columns, saved.diagram), model, name), saved.stated_count
@@ -39,6 +45,12 @@ def read_claim(placements: Placements, model: CoverModel, lookup: BusLookup, lay
         Line(number, tuple(sorted(lookup.find(str(bus), f"placement {number}") for bus in buses)))
         for number, buses in enumerate(placements, 1)
     ]
+
+
+def read_certificate(path: StrPath, model: CoverModel) -> bytes:
+    data = read_bytes(path)
+    limits.check_lines(data, str(path), limits.MAX_LINE_BYTES + _BYTES_AN_ENTRY * sum(map(len, model.rows)))
+    return data
 
 
 def _in_model_order(optima: OptimaSet, model: CoverModel, name: str) -> OptimaSet:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from types import EllipsisType
-from typing import Any
+from typing import Any, TypeVar
 
 from ..certificates.checking import Certificate, Certified
 from ..contract.protocols import IncrementalBackend
@@ -15,7 +15,6 @@ from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
 from ..model.cover import CoverModel
 from ..optima.optima_set import OptimaSet
-from ..readers.common.text import read_bytes
 from ..readers.placements.lists import Layout, Line
 from ..readers.placements.monitors import site_lookup
 from ..referee.members import invalid_placement
@@ -27,12 +26,14 @@ from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import Limits
 from ..support.numerals import count_for_people
 from .certified import certify_list, certify_structure
-from .claims import Claim, Held, Placements, read_claim
+from .claims import Claim, Held, Placements, read_certificate, read_claim
 from .inquiry import EnoughMissing, Extent, Flaw, Inquiry, Verification
 from .lists import check_list
 from .optimality import ProveCost, judge_list, judge_structure
 from .structures import check_structure
 from .unlisted import LEFT_OPEN, cost_by_rounds, lacks_rows
+
+T = TypeVar("T")
 
 
 class _Unnamed(str):
@@ -81,45 +82,51 @@ def verify(
             stacklevel=3,  # past `takes_settings`
         )
     elif not isinstance(placements, EllipsisType):
-        given = read_claim(placements, model, site_lookup(model, model), Layout(layout) if layout else None)
+        given = partial(
+            read_claim, placements, model, site_lookup(model, model), Layout(layout) if layout else None
+        )
     return run_verification(model, given, backend, asked, certificate=certificate, extent=Extent(claim))
 
 
 @ctrl_c_kept()
 def run_verification(
     model: CoverModel,
-    claim: Claim | None,
+    read: Callable[[], Claim] | None,
     name: str,
     settings: Settings,
     on_stage: Callable[[str], None] = lambda _: None,
     certificate: StrPath | None = None,
     extent: Extent = Extent.ALL,
 ) -> Verification:
-    if (
-        extent is Extent.OPTIMAL
-        and claim is not None
-        and not (claim.optima if isinstance(claim, Held) else claim)
-    ):
-        raise InputError("--claim optimal needs at least one placement")
-    named = name is not DEFAULT_VERIFIER
-    if named and certificate is not None:
+    """`read` gives the claim, under the limits like all the rest. Loading a solver takes none of the time."""
+    by_solver = name is not DEFAULT_VERIFIER
+    if by_solver and certificate is not None:
         raise InputError("give --certificate or --backend, not both: a certificate needs no solver")
-    by_solver = named or (isinstance(claim, list) and certificate is None)
     solver = _outside_solver(name) if by_solver else None
     most = settings.max_solutions or DEFAULT_MAX_MISSING
     inquiry = Inquiry(model, solver, Search(model, settings), most, on_stage, extent)
-    stopped, failed, left_open = "", False, ""
+    stopped, failed, left_open, loading = "", False, "", 0.0
+
+    def within_limits(step: Callable[[], T]) -> T:
+        return Limits(inquiry.search.seconds_left(), settings.memory_limit).run(step)
+
     try:
-        if lacks_rows(inquiry, needs_them=certificate is not None) and certificate is None:
+        claim = within_limits(lambda: _read(inquiry, read))
+        needs_rows = certificate is not None
+        unlisted = within_limits(lambda: lacks_rows(inquiry, needs_them=needs_rows)) and not needs_rows
+        if not by_solver and (unlisted or (isinstance(claim, list) and certificate is None)):
+            before = inquiry.search.elapsed()
             by_solver, inquiry.solver = True, _outside_solver(name)
-            _check_without_rows(inquiry, claim, settings)
+            loading = inquiry.search.elapsed() - before
+            settings = replace(settings, time_limit=settings.time_limit and settings.time_limit + loading)
+            inquiry.search = inquiry.search.aside(model, settings)
+        if unlisted:
+            within_limits(lambda: _check_without_rows(inquiry, claim, settings))
             left_open = LEFT_OPEN if extent is Extent.ALL else ""
         elif by_solver:
-            claim_held = _engine_claim(inquiry, settings) if claim is None else claim
-            _check(inquiry, claim_held, check_list, check_structure, inquiry.prove_cost)
+            within_limits(lambda: _check_by_solver(inquiry, claim, settings))
         else:
-            limits = Limits(settings.time_limit, settings.memory_limit)
-            limits.back_up(lambda: _check_by_certificate(inquiry, claim, settings, certificate))
+            within_limits(lambda: _check_by_certificate(inquiry, claim, settings, certificate))
     except InputError:
         raise
     except EnoughMissing:
@@ -130,11 +137,11 @@ def run_verification(
         stopped, failed = " ".join(f"failure: {error or type(error).__name__}".split()), True
     refuted = bool(inquiry.flaws or inquiry.missing)
     proven = inquiry.exhaustive if extent is Extent.ALL else inquiry.costs_judged and not stopped
-    only_missing = claim is not None and inquiry.claimed and inquiry.missing and not (inquiry.flaws or failed)
+    only_missing = read and inquiry.claimed and inquiry.missing and not (inquiry.flaws or failed)
     return Verification(
         verdict="refuted" if refuted else "verified" if proven else "inconclusive",
         backend=str(name) if by_solver else DEFAULT_BACKEND if certificate is None else "",
-        seconds=inquiry.search.elapsed(),
+        seconds=inquiry.search.elapsed() - loading,
         cost=None if inquiry.optimum is None else model.unscale(inquiry.optimum),
         claimed=inquiry.claimed,
         flaws=tuple(sorted(inquiry.flaws, key=lambda flaw: flaw.line or 0)),
@@ -143,11 +150,23 @@ def run_verification(
         unproven=f"{inquiry.stage}: {stopped}" if stopped else left_open,
         failed=failed,
         solver_calls=inquiry.search.work["solver calls"],
-        checked="given" if claim is not None else DEFAULT_BACKEND if certificate is None else "certificate",
+        checked="given" if read else DEFAULT_BACKEND if certificate is None else "certificate",
         method="solver" if by_solver else "certificate",
         claim=extent.value,
         note=_ONLY_MISSING if only_missing else "",
     )
+
+
+def _read(inquiry: Inquiry, read: Callable[[], Claim] | None) -> Claim | None:
+    if read is None:
+        return None
+    before = inquiry.stage
+    inquiry.enter("the placements are not yet read")
+    claim = read()
+    if inquiry.extent is Extent.OPTIMAL and not (claim.optima if isinstance(claim, Held) else claim):
+        raise InputError("--claim optimal needs at least one placement")
+    inquiry.stage = before
+    return claim
 
 
 def _outside_solver(name: str) -> IncrementalBackend:
@@ -162,7 +181,13 @@ def _outside_solver(name: str) -> IncrementalBackend:
 
 def _engine_claim(inquiry: Inquiry, settings: Settings) -> Claim:
     inquiry.enter(f"{DEFAULT_BACKEND} has not yet given a set to check")
-    return _claim_of(count_or_stop(inquiry.model, settings))
+    left = replace(settings, time_limit=inquiry.search.seconds_left())
+    return _claim_of(count_or_stop(inquiry.model, left))
+
+
+def _check_by_solver(inquiry: Inquiry, claim: Claim | None, settings: Settings) -> None:
+    held = _engine_claim(inquiry, settings) if claim is None else claim
+    _check(inquiry, held, check_list, check_structure, inquiry.prove_cost)
 
 
 def _check_without_rows(inquiry: Inquiry, claim: Claim | None, settings: Settings) -> None:
@@ -204,7 +229,10 @@ def _check_by_certificate(
             raise SolverFailure("a claimed cover is cheaper than the certificate allows")
         inquiry.optimum = optimum
 
-    certificate = None if path is None else Certificate(read_bytes(path), str(path), model, tick)
+    certificate = None
+    if path is not None:
+        inquiry.enter("the certificate is not yet read")
+        certificate = Certificate(read_certificate(path, model), str(path), model, tick)
     if claim is None and certificate:
         inquiry.optimum, optima = prove()
         if model.by_rule and invalid_placement(model, optima) is not None:

@@ -3,10 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from ...support.errors import InputError
 from ...support.files import StrPath
+from ...support.limits import require_room
 from . import limits
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -30,6 +32,7 @@ _STRAY_BYTES = {
 _STRAY_NUL = re.compile(r"(?<!\0)\0(?=\s|\Z)|(?<=\s)\0(?!\0)")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 _CHUNK_BYTES = 1 << 20
+_BATCH_CHARACTERS = 1 << 16
 
 
 def read_text(path: StrPath) -> str:
@@ -53,11 +56,14 @@ def read_bytes(path: StrPath) -> bytes:
         raise
     except ValueError:
         raise InputError(f"{str(path)!r}: cannot read: not a valid file name") from None
+    require_room(size)
     return b"".join(chunks)
 
 
 def decode(data: bytes, name: str) -> str:
     encoding = _declared_encoding(data)
+    # The text and one copy. A single wide character makes every other take four bytes.
+    require_room(2 * len(data) * (1 if data.isascii() else 4))
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -75,7 +81,16 @@ def decode(data: bytes, name: str) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Lines as an editor counts them: `str.splitlines` also breaks at characters that names may hold."""
-    return enumerate(text.removesuffix("\n").split("\n"), 1)
+    return enumerate(chain.from_iterable(_batches_of_lines(text)), 1)
+
+
+def _batches_of_lines(text: str) -> Iterator[list[str]]:
+    """All at once, short lines would take twenty times the room of their text."""
+    at, stop = 0, len(text) - text.endswith("\n")
+    while (end := text.find("\n", at + _BATCH_CHARACTERS, stop)) >= 0:
+        yield text[at:end].split("\n")
+        at = end + 1
+    yield text[at:stop].split("\n")
 
 
 def _without_stray_nuls(text: str, name: str) -> str:

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 
 from ...support.errors import InputError
+from ...support.limits import require_room
 from ..common import limits
 
 _HEADER_BYTES, _TAG_BYTES = 128, 8
@@ -31,6 +32,7 @@ def check_mat_layout(data: bytes, name: str) -> None:
                 claimed = struct.unpack_from(f"{order}I", plain, 4)[0]
                 unpacked += claimed
                 limits.check_size(unpacked, limits.MAX_BYTES, "bytes unpacked", name)
+                require_room(2 * unpacked)
                 plain = zlib.decompressobj().decompress(content, _TAG_BYTES + claimed)
                 variables = list(_elements(memoryview(plain), order, name))
             for variable in variables:

@@ -4,12 +4,15 @@ import csv
 import re
 from collections import Counter
 from enum import StrEnum
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from ...support.errors import InputError
 from ...support.files import unguard_cell
+from ...support.limits import require_room
+from ..common import limits
 from ..common.bus_lookup import BusLookup
 from ..common.text import decode, numbered_lines
 from ..matpower.mat_file import is_mat_file, mat_variables
@@ -18,6 +21,7 @@ from .typed import Row, Text, typed_rows, without_enumerators
 
 # A # needs a blank after it, or a row that starts with a spreadsheet's #N/A would vanish.
 _COMMENT = re.compile(r"\s*(%|#+(\s|$)|sep=.$)")
+_BYTES_A_CELL = 40
 
 
 class Layout(StrEnum):
@@ -32,7 +36,11 @@ class Line(NamedTuple):
 
 
 def read_placements(data: bytes, name: str, lookup: BusLookup, layout: Layout | None = None) -> list[Line]:
-    rows = _mat_rows(data, name) if is_mat_file(data) else _text_rows(decode(data, name), name, lookup)
+    if is_mat_file(data):
+        rows = _mat_rows(data, name)
+    else:
+        limits.check_lines(data, name)
+        rows = _text_rows(decode(data, name), name, lookup)
     if not rows:
         raise InputError(f"{name}: the file holds no placement")
     if (layout or _tell_layout(rows, name, lookup)) is Layout.MATRIX:
@@ -104,7 +112,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _mat_rows(data: bytes, name: str) -> list[Row]:
     check_mat_layout(data, name)
     matrices = {
-        variable: np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
+        variable: value if hasattr(value, "toarray") else np.atleast_2d(value)
         for variable, value in mat_variables(data, name).items()
         if not variable.startswith("__") and np.dtype(getattr(value, "dtype", type(value))).kind in "biuf"
     }
@@ -112,7 +120,10 @@ def _mat_rows(data: bytes, name: str) -> list[Row]:
         found = ", ".join(matrices) or "none"
         raise InputError(f"{name}: save one numeric matrix, with a row for each placement; found: {found}")
     (matrix,) = matrices.values()
-    return [(number, [f"{cell:.17g}" for cell in row]) for number, row in enumerate(matrix.tolist(), 1)]
+    limits.check_size(cells := prod(matrix.shape), limits.MAX_CELLS, "cells", name)
+    require_room(_BYTES_A_CELL * cells)
+    dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+    return [(number, [f"{cell:.17g}" for cell in row.tolist()]) for number, row in enumerate(dense, 1)]
 
 
 def _bit(cell: str) -> bool | None:

@@ -54,7 +54,7 @@ def typed_rows(lines: Sequence[Text], name: str, lookup: BusLookup) -> list[Row]
 
 def _is_title(line: str, below: str, lookup: BusLookup) -> bool:
     """A placement with a mistyped bus must not pass for a title, and so go unchecked."""
-    cells = [cell for cell in re.split(r"\s*[,;\t]\s*", line) if cell]
+    cells = [cell for cell in map(str.strip, re.split(r"[,;\t]", line)) if cell]
     words = cells if len(cells) > 1 else line.split()
     if _DECORATION.fullmatch(line) or re.fullmatch(r"\w+ ?=", line):
         return True
