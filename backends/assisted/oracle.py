@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from pqm.contract.protocols import IncrementalBackend
 from pqm.contract.search import Search
+from pqm.milp.cover_program import CoverProgram
 from pqm.milp.departure import Departures
-from pqm.milp.nogood import CoverProgram
 from pqm.model.cover import CoverModel, Placement
 from pqm.support.errors import SolverFailure
 

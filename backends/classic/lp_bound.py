@@ -1,5 +1,8 @@
 """The LP relaxation for `bnb-classic`, with a bound that rounding error cannot push too high."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
@@ -24,10 +27,17 @@ _OPTIONS = {
 }
 
 
+class Purse(NamedTuple):
+    """One more row: the `prices` of the chosen columns add up to no more than `limit`."""
+
+    prices: Sequence[int]
+    limit: int
+
+
 class Relaxation:
     """Each column lies between `low` and `high`, which the search changes in place."""
 
-    def __init__(self, model: CoverModel, search: Search) -> None:
+    def __init__(self, model: CoverModel, search: Search, purse: Purse | None = None) -> None:
         import highspy
 
         self._search = search
@@ -54,6 +64,16 @@ class Relaxation:
         accepted(
             lp.addRows(len(model.rows), self._demands, no_upper, len(members), starts[:-1], members, ones)
         )
+        self._limit = purse.limit if purse else 0
+        self._prices = np.array(purse.prices, dtype=object) if purse and any(purse.prices) else None
+        if self._prices is not None:
+            self._highest_price = highest = max(self._prices)
+            shares = (-self._prices / highest).astype(float)
+            accepted(lp.addRow(-self._limit / highest, np.inf, width, self._columns, shares))
+
+    def overspends(self) -> bool:
+        """Whether the columns that are fixed in cost more than the purse holds."""
+        return self._prices is not None and sum(self._prices[self.low == 1].tolist()) > self._limit
 
     def covers(self, chosen: NDArray[np.int64]) -> bool:
         return bool((self._matrix @ chosen >= self._demands).all())
@@ -77,8 +97,13 @@ class Relaxation:
 
     def _bound(self, duals: NDArray[np.float64]) -> int:
         """Any row prices of zero or more give a true bound. The LP only suggests them; the sum is exact."""
-        prices = (np.nan_to_num(duals).clip(0, 1) * _PRICE_STEPS).astype(np.int64)
+        duals, height = np.nan_to_num(duals), len(self._demands)
+        prices = (duals[:height].clip(0, 1) * _PRICE_STEPS).astype(np.int64)
         reduced = self._stepped_costs - (self._transpose @ prices).astype(object) * self._highest_cost
+        charge = 0
+        if self._prices is not None:
+            charge = int(max(duals[height], 0) * _PRICE_STEPS) * self._highest_cost // self._highest_price
+            reduced += self._prices * charge
         taken = np.where(reduced < 0, self.high, self.low).astype(bool)
         stepped = sum((prices * self._demands).tolist()) * self._highest_cost + sum(reduced[taken].tolist())
-        return int(-(-stepped // _PRICE_STEPS))
+        return int(-((charge * self._limit - stepped) // _PRICE_STEPS))

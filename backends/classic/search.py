@@ -1,22 +1,29 @@
 """The branch and bound of Reis, Villela and Duque: LP bounds and 0/1 branching, with no reductions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from heapq import heappush, heappushpop
 from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pqm.contract.hearing import EVERY_QUESTION
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
 from pqm.model.cover import CoverModel, Placement
+from pqm.model.gaps import with_gaps
+from pqm.model.questions.budget import Budget
+from pqm.model.questions.near import Cheapest
 
 from ..common.packages import absent, versions
-from .lp_bound import Relaxation
+from .lp_bound import Purse, Relaxation
 
 _INTEGRAL_WITHIN = 1e-6
 """It steers branching only: no cover is accepted or pruned by it."""
+_FIRST_SLACK_PARTS = 1000
 
 
 class _Branch(NamedTuple):
@@ -60,7 +67,7 @@ class _Tree:
         lp = self._lp
         self._search.check()
         self._search.work["nodes"] += 1
-        if fixed_cost > self.ceiling or (inherited is None and not lp.covers(lp.high)):
+        if fixed_cost > self.ceiling or (inherited is None and not lp.covers(lp.high)) or lp.overspends():
             return
         free = np.flatnonzero(lp.low != lp.high)
         if not (self._costs[free] <= self.ceiling - fixed_cost).any():
@@ -95,26 +102,60 @@ class BnbClassic:
             missing=absent("highspy"),
             licence="part of pqm",
             in_house=True,
+            hears=EVERY_QUESTION,
         )
 
     def load(self) -> None:
         import_module("highspy")
 
     def solve(self, model: CoverModel, search: Search) -> Status:
-        """Settle the optimal cost first, so that whatever is listed before a limit is a true optimum."""
-        relaxation = Relaxation(model, search)
+        """Settle the costs first, so that whatever is listed before a limit is truly wanted."""
+
+        def sites(cover: Placement) -> Placement:
+            return tuple([column for column in cover if column < len(model.columns)])
+
+        scored, purse = _scored(model)
+        relaxation = Relaxation(scored, search, purse)
         search.report_built()
         best = None
-        improving = _Tree(model, search, relaxation, sum(model.costs))
+        improving = _Tree(scored, search, relaxation, sum(scored.costs))
         for best in improving.covers():
-            search.report_cover(best)
-            improving.ceiling = model.scaled_cost(best) - 1
+            search.report_cover(sites(best))
+            improving.ceiling = scored.scaled_cost(best) - 1
         if best is None:
             return Status.INFEASIBLE
-        optimum = model.scaled_cost(best)
+        optimum = scored.scaled_cost(best)
         search.report_optimum(optimum)
-        for placement in (
-            [best] if search.goal is Goal.ONE else _Tree(model, search, relaxation, optimum).covers()
-        ):
-            search.report_found(placement)
+        if search.goal is Goal.ONE:
+            search.report_found(sites(best))
+            return Status.COMPLETE
+        if (ceiling := model.question.ceiling(model, optimum)) is None:
+            ceiling = _dearest_wanted(model, search, relaxation, optimum)
+        for cover in _Tree(scored, search, relaxation, ceiling).covers():
+            search.report_found(sites(cover) if purse else cover)
         return Status.COMPLETE
+
+
+def _scored(model: CoverModel) -> tuple[CoverModel, Purse | None]:
+    """A cover whose costs are the model's scores. Under a budget it has a gap for each row, and a purse."""
+    if not isinstance(budget := model.question, Budget):
+        return model, None
+    cover, weights, limit = with_gaps(model)
+    scores = [budget.score_of(model, *pair) for pair in zip(weights, cover.costs, strict=True)]
+    return replace(cover, costs=tuple(scores)), Purse(cover.costs, limit)
+
+
+def _dearest_wanted(model: CoverModel, search: Search, relaxation: Relaxation, optimum: int) -> int:
+    """The cost of the K-th cheapest cover. The ceiling doubles its slack until K are met, and then falls."""
+    assert isinstance(model.question, Cheapest)
+    wanted, slack = model.question.count, 0
+    while True:
+        negated: list[int] = []
+        tree = _Tree(model, search, relaxation, optimum + slack)
+        for cover in tree.covers():
+            (heappush if len(negated) < wanted else heappushpop)(negated, -model.scaled_cost(cover))
+            if len(negated) == wanted:
+                tree.ceiling = -negated[0] - 1
+        if len(negated) == wanted or optimum + slack >= sum(model.costs):
+            return -negated[0]
+        slack = max(2 * slack, 1, optimum // _FIRST_SLACK_PARTS)

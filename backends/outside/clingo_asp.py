@@ -1,18 +1,21 @@
 """clingo's enumeration of optimal answer sets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from importlib import import_module
 from inspect import signature
 from typing import Any
 
+from pqm.contract.hearing import EVERY_QUESTION
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
 from pqm.contract.watchdog import run_watched
 from pqm.milp.cost_scale import CostScale
-from pqm.milp.nogood import CoverProgram, NoGoodBackend
+from pqm.milp.cover_program import CoverProgram
+from pqm.milp.nogood import NoGoodBackend
 from pqm.model.cover import CoverModel, Placement
+from pqm.model.questions.optima import OPTIMA
 from pqm.support.errors import InputError, LimitReached, SolverFailure
 
 from ..common.packages import package_info
@@ -33,7 +36,9 @@ class Clingo:
     def describe(self) -> BackendInfo:
         info = package_info("clingo", "clingo", "clingo's optimal answer sets", "MIT", extra=True)
         return replace(
-            info, options={"fetch": "yes (the default), or no to count the optima without listing"}
+            info,
+            hears=EVERY_QUESTION,
+            options={"fetch": "yes (the default), or no to count the optima without listing"},
         )
 
     def load(self) -> None:
@@ -44,18 +49,18 @@ class Clingo:
         if fetch not in ("yes", "no"):
             raise InputError(f"{self.name}: fetch must be yes or no, not {fetch!r}")
         scale = CostScale(model.costs)
-        if max(scale.costs, default=0) <= _MAX_WEIGHT:
+        if model.question == OPTIMA and max(scale.costs, default=0) <= _MAX_WEIGHT:
             try:
                 return _optimal_answer_sets(model, scale, search, fetch == "yes")
             except RuntimeError as error:
                 # Before it searches, it merges the weights of columns that are always chosen together.
                 if "weight too large" not in str(error):
                     raise
-        return _ByDigits(self).solve(model, search)
+        return _UnderRows(self).solve(model, search)
 
 
-class _ByDigits(NoGoodBackend):
-    """Proves the cost a level of digits at a time, then lists the answer sets at that cost."""
+class _UnderRows(NoGoodBackend):
+    """Proves the cost, a level of digits at a time if need be. Then rows confine the answer sets to it."""
 
     max_total_cost = _MAX_WEIGHT // 2
 
@@ -72,11 +77,24 @@ class _ByDigits(NoGoodBackend):
     def open_solver(self, width: int) -> ClingoSolver:
         return ClingoSolver(width)
 
-    def find_all(self, program: CoverProgram, first: Placement) -> None:
+    def list_all(
+        self, program: CoverProgram, known: Collection[Placement], hear: Callable[[Placement], None]
+    ) -> None:
         clingo = self.open_solver(program.solver.width)
         program.solver.copy_to(clingo)
-        listing = Listing(program, clingo.interrupt)
-        listing.run(lambda _: clingo.enumerate(listing.offer), first)
+        listing = Listing(program, clingo.interrupt, hear)
+        listing.run(lambda _: clingo.enumerate(listing.offer), known)
+
+    def count_all(self, program: CoverProgram) -> int | None:
+        search = program.search
+        if search.goal is Goal.ALL and search.options.get("fetch") != "no":
+            return None
+        clingo = self.open_solver(program.solver.width)
+        program.solver.copy_to(clingo)
+        search.work["solver calls"] += 1
+        if (count := run_watched(clingo.count, clingo.interrupt, search.check)) is None:
+            raise LimitReached("clingo stopped early")
+        return count
 
 
 def _optimal_answer_sets(model: CoverModel, scale: CostScale, search: Search, fetch: bool) -> Status:

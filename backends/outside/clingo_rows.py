@@ -1,4 +1,4 @@
-"""clingo as a solver of 0/1 programs, for costs that its 32-bit weights cannot hold."""
+"""clingo as a solver of 0/1 programs, for caps on cost, and costs that its 32-bit weights cannot hold."""
 
 from collections.abc import Callable
 from typing import Any
@@ -41,6 +41,12 @@ class ClingoSolver(RecordedProgram):
         proven = outcome.exhausted and not outcome.interrupted
         return Answer(Verdict.OPTIMAL if proven else Verdict.LIMIT, None, str(outcome))
 
+    def count(self) -> int | None:
+        """None if it was stopped."""
+        outcome = self._run(None, every=True)
+        proven = outcome.exhausted and not outcome.interrupted
+        return int(self._running.statistics["summary"]["models"]["enumerated"]) if proven else None
+
     def objective_bound(self) -> int | None:
         return self._bound
 
@@ -48,7 +54,7 @@ class ClingoSolver(RecordedProgram):
         if control := self._running:
             control.interrupt()
 
-    def _run(self, hear: Callable[[Placement], None], *, every: bool) -> Any:
+    def _run(self, hear: Callable[[Placement], None] | None, *, every: bool) -> Any:
         import clingo
 
         # Cores drawn from a row of large weights are many and weak, so those take branch and bound.
@@ -69,11 +75,12 @@ class ClingoSolver(RecordedProgram):
                 rules.add_minimize(0, list(zip(atoms, self.costs, strict=True)))
 
         def on_model(answer_set: Any) -> bool:
+            assert hear
             hear(read(answer_set.symbols(atoms=True)))
             return every
 
         self._running, self._bound = control, None
-        return control.solve(on_model=on_model, on_unsat=self._hear_bound)
+        return control.solve(on_model=on_model if hear else None, on_unsat=self._hear_bound)
 
     def _hear_bound(self, lower: list[int]) -> None:
         self._bound = lower[0]

@@ -1,10 +1,11 @@
-"""CP-SAT's own enumeration, at the fixed optimal cost."""
+"""CP-SAT's own enumeration, under a cap on cost."""
 
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import compress
 
 from pqm.contract.protocols import Answer, BackendInfo, Verdict
-from pqm.milp.nogood import CoverProgram
+from pqm.milp.cover_program import CoverProgram
 from pqm.model.cover import Placement
 
 from .cpsat import CpSat
@@ -18,7 +19,9 @@ class CpSatNative(CpSat):
     def describe(self) -> BackendInfo:
         return replace(super().describe(), summary="OR-Tools CP-SAT's own enumeration")
 
-    def find_all(self, program: CoverProgram, first: Placement) -> None:
+    def list_all(
+        self, program: CoverProgram, known: Collection[Placement], hear: Callable[[Placement], None]
+    ) -> None:
         from ortools.sat.python import cp_model
 
         # Enumeration is exhaustive only with one worker and no objective, as a fresh solver has.
@@ -26,7 +29,7 @@ class CpSatNative(CpSat):
         program.solver.copy_to(cpsat)
         parameters = cpsat.solver.parameters
         parameters.enumerate_all_solutions = True
-        listing, columns = Listing(program, cpsat.interrupt), range(program.solver.width)
+        listing, columns = Listing(program, cpsat.interrupt, hear), range(program.solver.width)
 
         class Callback(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
             def on_solution_callback(self) -> None:
@@ -46,4 +49,4 @@ class CpSatNative(CpSat):
             program.search.work["solver calls"] += 1
             return cpsat.solve(program.search.seconds_left(), Callback())
 
-        listing.run(enumerate_all, first)
+        listing.run(enumerate_all, known)

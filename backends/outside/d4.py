@@ -2,17 +2,26 @@
 
 import json
 import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
+from pqm.contract.hearing import EVERY_QUESTION
 from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
 from pqm.contract.terms import READING, Goal, Status
 from pqm.model.cover import CoverModel
+from pqm.model.gaps import with_gaps
+from pqm.model.questions.budget import Budget
 from pqm.optima.diagram import Diagram
 from pqm.optima.optima_set import OptimaSet
+from pqm.support.errors import SolverFailure
 
 from ..common.packages import package_info
+from .by_cost import Totals, near_members
 from .d4_circuit import cheapest_members
-from .d4_clauses import Formula, covering_formula
+from .d4_clauses import covering_formula
 from .solver_process import SolverProcess
 
 # d4 cannot be interrupted, and prints from native code, so it gets a process of its own.
@@ -43,7 +52,8 @@ class D4:
 
     def describe(self) -> BackendInfo:
         licence = "GPL-3.0; its wheel holds the closed-source PaToH"
-        return package_info("d4solver", "d4", "The knowledge compiler d4's circuit", licence, extra=True)
+        info = package_info("d4solver", "d4", "The knowledge compiler d4's circuit", licence, extra=True)
+        return replace(info, hears=EVERY_QUESTION)
 
     def load(self) -> None:
         self._started_compiler()
@@ -51,11 +61,15 @@ class D4:
     def solve(self, model: CoverModel, search: Search) -> Status:
         if model.unmeetable_rows():
             return Status.INFEASIBLE
-        formula = covering_formula(model, search.check)
-        search.report_built()
-        search.work["solver calls"] += 1
-        cost, diagram = self._cheapest(formula, model, search)
-        search.report_optimum(cost)
+        if isinstance(model.question, Budget):
+            self._best_within(model, model.question, search)
+            return Status.COMPLETE
+        with self._compiled(model, search) as read:
+            cost, diagram = read(0)
+            search.report_optimum(cost)
+            if model.question.graded:
+                search.report_cover(OptimaSet(model.columns, diagram).placement(0))
+                diagram = near_members(model, cost, lambda slack: read(slack)[1], search.check)
         optima = OptimaSet(model.columns, diagram)
         if search.goal is Goal.ONE:
             search.report_found(optima.placement(0))
@@ -63,13 +77,43 @@ class D4:
             search.optima = optima
         return Status.COMPLETE
 
+    def _best_within(self, model: CoverModel, budget: Budget, search: Search) -> None:
+        """A total is the cost, times more than all the weights, plus the weight that is missed."""
+        cover, weights, limit = with_gaps(model)
+        unit = sum(weights) + 1
+
+        def unbeaten(numbers: Counter[int]) -> list[int]:
+            kept: list[int] = []
+            for total in sorted(numbers):
+                if total // unit <= limit and (not kept or total % unit < kept[-1] % unit):
+                    kept.append(total)
+            return kept
+
+        with self._compiled(cover, search) as read:
+            mixed = [cost * unit + weight for cost, weight in zip(cover.costs, weights, strict=True)]
+            totals = Totals(read(limit)[1], mixed, (limit + 1) * unit, unbeaten, search.check)
+        if not (best := unbeaten(totals.numbers)[-1:]):
+            raise SolverFailure("d4 found no placement within the budget")
+        cost, missed = divmod(best[0], unit)
+        search.report_optimum(budget.score_of(model, missed, cost))
+        optima = OptimaSet(cover.columns, totals.diagram(best))
+        if search.goal is Goal.ONE:
+            search.report_found(tuple([site for site in optima.placement(0) if site < len(model.columns)]))
+        else:
+            search.optima_with_gaps = optima
+
     def _started_compiler(self) -> SolverProcess:
         if self._compiler is None or not self._compiler.running:
             self._compiler = SolverProcess("d4", "py_d4", _COMPILER)
             self._compiler.output.readline()  # if it has died instead, the solve will say how
         return self._compiler
 
-    def _cheapest(self, formula: Formula, model: CoverModel, search: Search) -> tuple[int, Diagram]:
+    @contextmanager
+    def _compiled(self, model: CoverModel, search: Search) -> Iterator[Callable[[int], tuple[int, Diagram]]]:
+        """Gives `cheapest_members` of the circuit, for any slack."""
+        formula = covering_formula(model, search.check)
+        search.report_built()
+        search.work["solver calls"] += 1
         compiler = self._started_compiler()
         path = compiler.folder / "circuit"
         request = json.dumps([str(path), formula]).encode() + b"\n"
@@ -77,10 +121,14 @@ class D4:
             raise compiler.failure("no circuit")
         if compiler.resident_bytes() > _MOST_IDLE_BYTES:
             compiler.kill()
+
+        def read(slack: int) -> tuple[int, Diagram]:
+            with path.open("rb") as circuit:
+                return cheapest_members(circuit, model.costs, search.check, slack)
+
         started = time.perf_counter()
         try:
-            with path.open("rb") as circuit:
-                return cheapest_members(circuit, model.costs, search.check)
+            yield read
         finally:
             search.work[READING] += round(1e6 * (time.perf_counter() - started))
             path.unlink()

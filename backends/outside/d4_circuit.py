@@ -13,8 +13,8 @@ from pqm.support.errors import SolverFailure
 _ROOT = b"1"
 _LINES_PER_CHECK = 4096
 
-_Edge = tuple[bytes, bytes]
-"""The child, and the rest of the line."""
+_Edge = tuple[bytes, bytes, int]
+"""The child, the rest of the line, and the cost of the cheapest member that takes it."""
 
 
 class _Gate:
@@ -25,21 +25,26 @@ class _Gate:
         self.cost: int | None = 0 if self.conjunction else None
         """Of its cheapest member; None if it has no member."""
         self.edges: list[_Edge] = []
-        """Those that its cheapest members take."""
+        """Those that its members within the slack take."""
         self.used = False
 
 
 def cheapest_members(
-    circuit: Iterable[bytes], costs: Sequence[int], check: Callable[[], None]
+    circuit: Iterable[bytes], costs: Sequence[int], check: Callable[[], None], slack: int = 0
 ) -> tuple[int, Diagram]:
-    """The least cost of a feasible model, in integers, and every cover of that cost."""
-    gates = _price(circuit, costs, check)
+    """The least cost of a feasible model, in integers, and every cover of that cost.
+
+    With a `slack`, it is every cover in which no single choice loses more than that.
+    """
+    gates = _price(circuit, costs, check, slack)
     if _ROOT not in gates or (cost := gates[_ROOT].cost) is None:
         raise SolverFailure("d4 found no cover of a feasible model")
-    return cost, _draw(gates, costs, check)
+    return cost, _draw(gates, costs, check, slack)
 
 
-def _price(circuit: Iterable[bytes], costs: Sequence[int], check: Callable[[], None]) -> dict[bytes, _Gate]:
+def _price(
+    circuit: Iterable[bytes], costs: Sequence[int], check: Callable[[], None], slack: int
+) -> dict[bytes, _Gate]:
     cost_of = {b"%d" % variable: cost for variable, cost in enumerate(costs, 1)}
     edge_costs: dict[bytes, int] = {}  # few sets of literals differ
     gates: dict[bytes, _Gate] = {}
@@ -64,27 +69,28 @@ def _price(circuit: Iterable[bytes], costs: Sequence[int], check: Callable[[], N
         if gate.conjunction:
             if gate.cost is not None:
                 gate.cost += cost
-                gate.edges.append((name, literals))
+                gate.edges.append((name, literals, cost))
         elif gate.cost is None or cost < gate.cost:
-            gate.cost, gate.edges = cost, [(name, literals)]
-        elif cost == gate.cost:
-            gate.edges.append((name, literals))
+            kept = [edge for edge in gate.edges if edge[2] <= cost + slack] if slack else []
+            gate.cost, gate.edges = cost, [*kept, (name, literals, cost)]
+        elif cost <= gate.cost + slack:
+            gate.edges.append((name, literals, cost))
     return gates
 
 
-def _draw(gates: dict[bytes, _Gate], costs: Sequence[int], check: Callable[[], None]) -> Diagram:
-    """A free column stays out if it costs anything. If not, it becomes a choice where it falls free."""
-    costless = [column for column, cost in enumerate(costs) if not cost]
-    bit = {column + 1: 1 << position for position, column in enumerate(costless)}
-    nodes: list[Node] = [(((), ()), ((column,), ())) for column in costless]
-    # For each gate, the branch that stands for it, and the costless columns that it decides.
+def _draw(gates: dict[bytes, _Gate], costs: Sequence[int], check: Callable[[], None], slack: int) -> Diagram:
+    """A free column stays out if it costs more than the slack. If not, it is a choice where it falls free."""
+    spare = [column for column, cost in enumerate(costs) if cost <= slack]
+    bit = {column + 1: 1 << position for position, column in enumerate(spare)}
+    nodes: list[Node] = [(((), ()), ((column,), ())) for column in spare]
+    # For each gate, the branch that stands for it, and the spare columns that it decides.
     drawn: dict[bytes, tuple[Branch, int]] = {}
 
     def join(edges: Iterable[_Edge]) -> tuple[Branch, int]:
         columns: list[int] = []
         children: list[int] = []
         decided = 0
-        for child, literals in edges:
+        for child, literals, _ in edges:
             (own, below), named = drawn[child]
             columns += own
             children += below
@@ -105,7 +111,7 @@ def _draw(gates: dict[bytes, _Gate], costs: Sequence[int], check: Callable[[], N
         gate = gates[pending[-1]]
         if pending[-1] in drawn:
             pending.pop()
-        elif waiting := [child for child, _ in gate.edges if child not in drawn]:
+        elif waiting := [child for child, _, _ in gate.edges if child not in drawn]:
             pending += waiting
         elif gate.conjunction or len(gate.edges) == 1:
             drawn[pending.pop()] = join(gate.edges)

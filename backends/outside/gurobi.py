@@ -1,6 +1,6 @@
-"""Gurobi's solution pool, at the fixed optimal cost."""
+"""Gurobi's solution pool, under a cap on cost."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from pqm.contract.protocols import Answer, BackendInfo, Verdict
-from pqm.milp.nogood import CoverProgram, NoGoodBackend
+from pqm.milp.cover_program import CoverProgram
+from pqm.milp.nogood import NoGoodBackend
 from pqm.milp.program import RecordedProgram, chosen_columns
 from pqm.model.cover import Placement
 from pqm.support.errors import BackendUnavailable
@@ -133,8 +134,10 @@ class Gurobi(NoGoodBackend):
     def open_solver(self, width: int) -> GurobiSolver:
         return GurobiSolver(width)
 
-    def find_all(self, program: CoverProgram, first: Placement) -> None:
+    def list_all(
+        self, program: CoverProgram, known: Collection[Placement], hear: Callable[[Placement], None]
+    ) -> None:
         gurobi = self.open_solver(program.solver.width)
         program.solver.copy_to(gurobi)
-        listing = Listing(program, gurobi.interrupt)
-        listing.run(lambda seconds: gurobi.fill_pool(seconds, listing), first)
+        listing = Listing(program, gurobi.interrupt, hear)
+        listing.run(lambda seconds: gurobi.fill_pool(seconds, listing), known)

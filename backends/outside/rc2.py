@@ -1,20 +1,25 @@
 """Reductions, and then the core-guided MaxSAT solver RC2 on each block that they leave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import chain, product
 from typing import TYPE_CHECKING
 
-from pqm.contract.protocols import BackendInfo
+from pqm.contract.hearing import EVERY_QUESTION
+from pqm.contract.protocols import BackendInfo, LinearRow
 from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
 from pqm.contract.watchdog import run_watched
 from pqm.model.cover import CoverModel, Placement
-from pqm.optima.diagram import Node
+from pqm.model.gaps import with_gaps
+from pqm.model.questions.budget import Budget
+from pqm.model.questions.near import Cheapest
+from pqm.optima.diagram import Diagram, Node
 from pqm.optima.optima_set import OptimaSet
 from pqm.support.errors import LimitReached, SolverFailure
 
 from ..common.packages import package_info
+from .by_cost import near_members
 from .rc2_clauses import Clauses
 from .rc2_reductions import Block, Reduction
 from .rc2_rows import Rc2Solver
@@ -32,7 +37,8 @@ class Rc2:
         self.name = name
 
     def describe(self) -> BackendInfo:
-        return package_info("python-sat", "rc2", "Reductions, then the MaxSAT solver RC2", "MIT", extra=True)
+        info = package_info("python-sat", "rc2", "Reductions, then the MaxSAT solver RC2", "MIT", extra=True)
+        return replace(info, hears=EVERY_QUESTION)
 
     def load(self) -> None:
         import_module(".rc2_cores", __package__)
@@ -43,7 +49,12 @@ class Rc2:
     def solve(self, model: CoverModel, search: Search) -> Status:
         if model.unmeetable_rows():
             return Status.INFEASIBLE
-        reduction = Reduction(model, search.check, keep_ties=search.goal is not Goal.ONE)
+        if isinstance(budget := model.question, Budget):
+            run = _Run(model, search, [])
+            run_watched(lambda: run.list_best_within(budget), run.stop, search.check)
+            return Status.COMPLETE
+        keeps_ties = search.goal is not Goal.ONE and not model.question.graded
+        reduction = Reduction(model, search.check, slack=0 if keeps_ties else None)
         # The small ones come first, so that a limit leaves a good bound.
         blocks = sorted(reduction.blocks(), key=lambda block: len(block.columns))
         search.work["blocks"] += len(blocks)
@@ -54,6 +65,13 @@ class Rc2:
         search.report_optimum(model.scaled_cost(first))
         if search.goal is Goal.ONE:
             search.report_found(first)
+            return Status.COMPLETE
+        if model.question.graded:
+            optimum = model.scaled_cost(first)
+            near = run_watched(
+                lambda: near_members(model, optimum, run.covers_within, run.check), run.stop, search.check
+            )
+            search.optima = OptimaSet(model.columns, near)
             return Status.COMPLETE
         try:
             run_watched(run.enumerate, run.stop, search.check)
@@ -90,25 +108,11 @@ class _Run:
             running.interrupt()
 
     def minimise(self, blocks: list[Block]) -> Placement:
-        from .rc2_cores import CoreSearch
-
         for block in blocks:
-            variable = {column: number for number, column in enumerate(block.columns, 1)}
-            clauses = Clauses(len(variable), self._check)
-            for row, need in block.rows:
-                clauses.add_at_least([variable[column] for column in row], need)
-            # The solver knows only the variables that a clause names.
-            clauses.hard.append([len(variable), -len(variable)])
             costs = [self._model.costs[column] for column in block.columns]
-            objective = [(cost, number) for number, cost in enumerate(costs, 1) if cost]
-            self._running = cores = CoreSearch(clauses, objective, self._heed)
-            self._search.work["solver calls"] += 1
-            if (optimum := cores.minimise()) is None:
-                raise SolverFailure("RC2 called a feasible model infeasible")
-            if sum([costs[index] for index in optimum]) != cores.cost:
-                raise SolverFailure("RC2 returned a cover whose cost is not the one that it proved")
+            cores, optimum = self._minimised(self._clauses(block), costs)
             self._spent += cores.cost
-            lists = self._search.goal is not Goal.ONE
+            lists = self._search.goal is not Goal.ONE and not self._model.question.graded
             self._solved.append(_Solved(block.columns, [optimum], cores if lists else None))
         self._running = None
         return tuple(sorted(chain(self._taken, *[solved.placements()[0] for solved in self._solved])))
@@ -135,14 +139,79 @@ class _Run:
         root = ((self._taken, tuple(range(len(nodes)))),)
         self._search.optima = OptimaSet(self._model.columns, [*nodes, root])
 
+    def covers_within(self, slack: int) -> Diagram:
+        """Each block's covers come cheapest first. No block need give more than are wanted in all."""
+        question, reduction = self._model.question, Reduction(self._model, self.check, slack=slack)
+        wanted = question.count if isinstance(question, Cheapest) else None
+        nodes: list[Node] = []
+        for block in reduction.blocks():
+            costs = [self._model.costs[column] for column in block.columns]
+            cores, first = self._minimised(self._clauses(block), costs, goes_on=True)
+            solved, ceiling = _Solved(block.columns, [first], None), cores.cost + slack
+            while True:
+                if len(solved.optima) == wanted:
+                    ceiling = cores.cost
+                if (cover := cores.next_after(solved.optima[-1])) is None:
+                    break
+                if _proven_cost(cores, costs, cover) > ceiling:
+                    break
+                solved.optima.append(cover)
+            nodes.append(tuple([(placement, ()) for placement in solved.placements()]))
+        self._running = None
+        return [*nodes, ((tuple(sorted(reduction.taken)), tuple(range(len(nodes)))),)]
+
+    def list_best_within(self, budget: Budget) -> None:
+        """The budget ties all the columns together, so there is one block, and its objective is the score."""
+        model, search = self._model, self._search
+        cover, weights, limit = with_gaps(model)
+        clauses = Clauses(width := len(cover.columns), self.check)
+        for row, need in zip(cover.rows, cover.demands, strict=True):
+            clauses.add_row(LinearRow(row, [1] * len(row), need))
+        clauses.add_row(LinearRow(range(width), [-cost for cost in cover.costs], -limit))
+        clauses.hard += [[c + 1] for c in cover.fixed_in] + [[-c - 1] for c in cover.fixed_out]
+        search.report_built()
+        scores = [budget.score_of(model, *pair) for pair in zip(weights, cover.costs, strict=True)]
+        cores, first = self._minimised(clauses, scores) if width else (None, ())
+        search.report_optimum(cores.cost if cores else 0)
+        for best in chain([first], cores.others(first) if cores and search.goal is not Goal.ONE else ()):
+            search.report_found(tuple([column for column in best if column < len(model.columns)]))
+
+    def _clauses(self, block: Block) -> Clauses:
+        variable = {column: number for number, column in enumerate(block.columns, 1)}
+        clauses = Clauses(len(variable), self.check)
+        for row, need in block.rows:
+            clauses.add_at_least([variable[column] for column in row], need)
+        return clauses
+
+    def _minimised(
+        self, clauses: Clauses, costs: list[int], *, goes_on: bool = False
+    ) -> tuple["CoreSearch", Placement]:
+        from .rc2_cores import CoreSearch
+
+        # The solver knows only the variables that a clause names.
+        clauses.hard.append([clauses.width, -clauses.width])
+        objective = [(cost, number) for number, cost in enumerate(costs, 1) if cost]
+        self._running = cores = CoreSearch(clauses, objective, self._heed, goes_on=goes_on)
+        self._search.work["solver calls"] += 1
+        if (optimum := cores.minimise()) is None:
+            raise SolverFailure("RC2 called a feasible model infeasible")
+        _proven_cost(cores, costs, optimum)
+        return cores, optimum
+
     def _too_many(self) -> bool:
         return self._search.max_solutions is not None and self._count > self._search.max_solutions
 
     def _heed(self, bound: int) -> None:
-        self._check()
+        self.check()
         if self._search.optimum is None:
             self._search.report_bound(self._spent + bound)
 
-    def _check(self) -> None:
+    def check(self) -> None:
         if self._stopped:
             raise LimitReached("RC2 was stopped")
+
+
+def _proven_cost(cores: "CoreSearch", costs: list[int], cover: Placement) -> int:
+    if sum([costs[index] for index in cover]) != cores.cost:
+        raise SolverFailure("RC2 returned a cover whose cost is not the one that it proved")
+    return cores.cost

@@ -53,7 +53,10 @@ class CoreSearch:
     `heed` hears each lower bound, and ends the search by raising. After `interrupt` it must raise.
     """
 
-    def __init__(self, clauses: Clauses, objective: Terms, heed: Callable[[int], None]) -> None:
+    def __init__(
+        self, clauses: Clauses, objective: Terms, heed: Callable[[int], None], *, goes_on: bool = False
+    ) -> None:
+        """If it `goes_on` to dearer solutions, it may not rule them out on its way to the optimum."""
         formula = WCNF()
         formula.hard, formula.nv = clauses.hard, clauses.variables
         for weight, literal in objective:
@@ -61,7 +64,8 @@ class CoreSearch:
         self._width = clauses.width
         self._priced = {literal for _, literal in objective}
         kind = _Stratified if len({weight for weight, _ in objective}) > 1 else _Plain
-        self._rc2 = kind(formula, solver="g4", adapt=True, exhaust=True, minz=True)
+        options = {"nohard": True} if goes_on and kind is _Stratified else {}
+        self._rc2 = kind(formula, solver="g4", adapt=True, exhaust=True, minz=True, **options)
         self._heed = heed
 
     @property
@@ -94,6 +98,12 @@ class CoreSearch:
             if satisfiable is False:
                 return
             yield (known := self._chosen())
+
+    def next_after(self, known: Placement) -> Placement | None:
+        """If it `goes_on`: rule out `known` alone, and minimise again."""
+        chosen = set(known)
+        self._rc2.oracle.add_clause([-c - 1 if c in chosen else c + 1 for c in range(self._width)])
+        return self.minimise()
 
     def interrupt(self) -> None:
         self._rc2.interrupt()

@@ -17,12 +17,13 @@ class Block(NamedTuple):
 class Reduction:
     """Shrinks a feasible model until no rule applies.
 
-    Every optimum survives if it must `keep_ties`. Otherwise at least one does.
+    Every cover within `slack` of the optimum survives. With None, at least one optimum does.
     """
 
-    def __init__(self, model: CoverModel, check: Callable[[], None], *, keep_ties: bool) -> None:
+    def __init__(self, model: CoverModel, check: Callable[[], None], *, slack: int | None) -> None:
         self.taken: list[int] = []
-        self._costs, self._keep_ties = model.costs, keep_ties
+        self._costs, keep_ties = model.costs, slack is not None
+        self._least_saving = 0 if slack is None else slack + 1
         self._priced_alike = len(set(model.costs)) == 1
         self._needs = list(model.demands)
         self._members = {row: set(columns) for row, columns in enumerate(model.rows)}
@@ -45,7 +46,7 @@ class Reduction:
                     self._drop_column(column)
 
     def blocks(self) -> Iterator[Block]:
-        """A costless column that no row needs is a block with no rows."""
+        """A column that no row needs, and that the slack can buy, is a block with no rows."""
         unseen = set(self._holders)
         for start in self._holders:
             if start not in unseen:
@@ -75,8 +76,7 @@ class Reduction:
 
     def _is_replaceable(self, column: int) -> bool:
         rows, costs = self._holders[column], self._costs
-        # Costs are whole numbers, and a replacement that may not tie must save at least 1.
-        allowance = costs[column] - self._keep_ties
+        allowance = costs[column] - self._least_saving
         if not rows:
             return allowance >= 0
         need = max([self._needs[row] for row in rows])

@@ -1,6 +1,6 @@
-"""SCIP's counter, at the fixed optimal cost. It gives a count and no list."""
+"""SCIP's counter, under a cap on cost. It lists only where the wanted covers have many different costs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from importlib import import_module
 from threading import Lock
@@ -8,12 +8,14 @@ from typing import Any
 
 from pqm.contract.protocols import Answer, BackendInfo, Verdict
 from pqm.contract.watchdog import run_watched
-from pqm.milp.nogood import CoverProgram, NoGoodBackend
+from pqm.milp.cover_program import CoverProgram
+from pqm.milp.nogood import NoGoodBackend
 from pqm.milp.program import RecordedProgram, chosen_columns, unproven
 from pqm.model.cover import Placement
 from pqm.support.errors import SolverFailure
 
 from ..common.packages import package_info
+from .listing import Listing
 
 _PARAMETERS = {
     "limits/gap": 0.0,
@@ -42,6 +44,8 @@ _VERDICTS = {
     "timelimit": Verdict.LIMIT,
     "userinterrupt": Verdict.LIMIT,
 }
+_AFTER_REJECTING = {Verdict.INFEASIBLE: Verdict.OPTIMAL, Verdict.OPTIMAL: Verdict.UNKNOWN}
+_LAST_PRIORITY = -9_999_998
 
 
 class ScipSolver(RecordedProgram):
@@ -74,6 +78,41 @@ class ScipSolver(RecordedProgram):
         # The handler and the model refer to each other, so the search tree would outlive this call.
         scip.freeProb()
         return outcome
+
+    def enumerate(self, seconds: float | None, hear: Callable[[Placement], None]) -> Answer:
+        """PySCIPOpt does not give what the counter finds, so a handler here rejects each solution in turn."""
+        from pyscipopt import SCIP_RESULT, Conshdlr
+
+        scip, variables = self._build(seconds)
+        scip.setParamsCountsols()
+        scip.setParams(_COUNTING_PARAMETERS)
+
+        def enforce(is_infeasible: bool) -> dict[str, Any]:
+            if is_infeasible or scip.getPseudoBranchCands()[1]:
+                return {"result": SCIP_RESULT.INFEASIBLE}  # so SCIP branches
+            hear(chosen_columns([scip.getSolVal(None, variable) for variable in variables]))
+            return {"result": SCIP_RESULT.CUTOFF}
+
+        class Rejecting(Conshdlr):  # type: ignore[misc]
+            def consenfolp(self, _constraints: Any, _useful: int, is_infeasible: bool) -> dict[str, Any]:
+                return enforce(is_infeasible)
+
+            def consenfops(self, _constraints: Any, _useful: int, is_infeasible: bool, _: bool) -> Any:
+                return enforce(is_infeasible)
+
+            def conscheck(self, *_: Any) -> dict[str, Any]:
+                return {"result": SCIP_RESULT.INFEASIBLE}
+
+            def conslock(self, _constraint: Any, _kind: Any, up: int, down: int) -> None:
+                for variable in variables:
+                    scip.addVarLocks(scip.getTransformedVar(variable), up + down, up + down)
+
+        last = {"enfopriority": _LAST_PRIORITY, "chckpriority": _LAST_PRIORITY}
+        scip.includeConshdlr(Rejecting(), "rejecting", "", needscons=False, **last)
+        self._run(scip, scip.optimize)
+        answer = _answer(scip, None)
+        scip.freeProb()
+        return answer._replace(verdict=_AFTER_REJECTING.get(answer.verdict, answer.verdict))
 
     def interrupt(self) -> None:
         with self._lock:
@@ -126,7 +165,7 @@ class Scip(NoGoodBackend):
     def open_solver(self, width: int) -> ScipSolver:
         return ScipSolver(width)
 
-    def find_all(self, program: CoverProgram, first: Placement) -> None:
+    def count_all(self, program: CoverProgram) -> int:
         scip, search = self.open_solver(program.solver.width), program.search
         program.solver.copy_to(scip)
         seconds = search.seconds_left()
@@ -137,4 +176,13 @@ class Scip(NoGoodBackend):
             raise unproven(answer, seconds)
         if count < 1:
             raise SolverFailure("SCIP counted no solution at the cost that it called optimal")
-        search.count = count
+        return count
+
+    def list_all(
+        self, program: CoverProgram, known: Collection[Placement], hear: Callable[[Placement], None]
+    ) -> None:
+        """For what one count for each cost cannot settle."""
+        scip = self.open_solver(program.solver.width)
+        program.solver.copy_to(scip)
+        listing = Listing(program, scip.interrupt, hear)
+        listing.run(lambda seconds: scip.enumerate(seconds, listing.offer), known)

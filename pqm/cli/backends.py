@@ -1,5 +1,8 @@
 """pqm backends"""
 
+from dataclasses import replace
+
+from ..contract.hearing import EVERY_QUESTION, questions_heard
 from ..contract.protocols import BackendInfo
 from ..contract.registry import backend_names, backend_prefixes, find_backend
 from ..support.errors import BackendUnavailable
@@ -15,12 +18,13 @@ def backends(as_json: JsonOption = False) -> None:
         print_json({"backends": listed, "prefixes": backend_prefixes()})
         return
     rows = [
-        (name, "missing" if info.missing else info.version, info.licence, info.summary)
+        (name, "missing" if info.missing else info.version, info.licence, _heard(info), info.summary)
         for name, info in infos.items()
     ]
-    print_table(("Backend", "Version", "Licence", "What it is"), rows)
+    print_table(("Backend", "Version", "Licence", "Answers", "What it is"), rows)
+    say()
+    say("Answers all: the optima, --within, --cheapest and --budget.")
     if prefixes := backend_prefixes():
-        say()
         say(f"Any other solver that a layer can reach: {', '.join(f'{prefix}NAME' for prefix in prefixes)}")
     options = [
         f"{name} {option}: {text}" for name, info in infos.items() for option, text in info.options.items()
@@ -32,7 +36,8 @@ def backends(as_json: JsonOption = False) -> None:
 
 def _describe(name: str) -> BackendInfo:
     try:
-        return find_backend(name).describe()
+        backend = find_backend(name)
+        return replace(backend.describe(), hears=questions_heard(backend))
     except Exception as error:  # one broken plug-in must not hide the others
         reason = (
             str(error) if isinstance(error, BackendUnavailable) else f"it cannot describe itself: {error!r}"
@@ -47,10 +52,15 @@ def _facts(name: str, info: BackendInfo) -> dict[str, object]:
         "solvers": sorted(info.solvers),
         "version": info.version,
         "licence": info.licence,
+        "hears": sorted(info.hears),
         "options": dict(info.options),
         "missing": info.missing or None,
         "install": info.install or None,
     }
+
+
+def _heard(info: BackendInfo) -> str:
+    return "all" if info.hears >= EVERY_QUESTION else ", ".join(["optima", *sorted(info.hears)])
 
 
 def _remedy(info: BackendInfo) -> str:

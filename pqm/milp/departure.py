@@ -6,7 +6,7 @@ from ..contract.protocols import IncrementalBackend, LinearRow
 from ..contract.search import Search
 from ..model.cover import CoverModel, Placement
 from ..support.errors import SolverFailure
-from .nogood import CoverProgram
+from .cover_program import CoverProgram
 
 _FIRST_WEIGHT = 64
 _LEAST_WEIGHT = 8

@@ -17,6 +17,7 @@ from ..contract.search import Search
 from ..contract.watchdog import run_watched
 from ..model.cover import CoverModel, Placement
 from ..support.errors import LimitReached, SolverFailure
+from .sum_limit import SumLimit
 
 Progress = Callable[[Placement | None, int | None], None]
 """Hears the best solution of a stopped solve, checked, and a bound on its objective."""
@@ -107,6 +108,8 @@ class CheckedSolver(RecordedProgram):
         self._solver, self._search = solver, search
         self._solver_handles: dict[int, int] = {}
         self._impossible_rows: set[int] = set()
+        self._limits: dict[SumLimit, list[int]] = {}
+        """Each with the handles of its row and its cuts."""
         self._cover_rows: Sequence[Sequence[int]] = model.rows
         self._demands: Sequence[int] = model.demands
         self._uncoverable = False
@@ -137,6 +140,25 @@ class CheckedSolver(RecordedProgram):
         if self._solver and handle in self._solver_handles:
             self._solver.remove_row(self._solver_handles.pop(handle))
 
+    def add_limit(self, limit: SumLimit) -> None:
+        self._limits[limit] = [self.add_row(limit.row)]
+
+    def remove_limit(self, limit: SumLimit) -> None:
+        for handle in reversed(self._limits.pop(limit)):
+            self.remove_row(handle)
+
+    @property
+    def has_only_limits(self) -> bool:
+        return len(self.rows) == sum(map(len, self._limits.values()))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether a copy has just its solutions. If not, it may have others that are `over_a_limit`."""
+        return all(limit.is_exact for limit in self._limits)
+
+    def over_a_limit(self, placement: Placement) -> bool:
+        return any(not limit.is_exact and limit.cut(placement) for limit in self._limits)
+
     def fix(self, column: int, value: bool | None) -> None:
         if self._solver and self.fixed.get(column) != value:
             self._solver.fix(column, value)
@@ -154,6 +176,14 @@ class CheckedSolver(RecordedProgram):
 
         If it will be `refereed`, the model's own rows are left for the referee to check.
         """
+        while (solution := self._solution(progress, refereed)) is not None and self.over_a_limit(solution):
+            self._search.work["solutions over a limit"] += 1
+            for limit, handles in self._limits.items():
+                if cut := limit.cut(solution):
+                    handles.append(self.add_row(cut))
+        return solution
+
+    def _solution(self, progress: Progress | None, refereed: bool) -> Placement | None:
         seconds = self._search.seconds_left()
         if self._uncoverable or self._impossible_rows:
             return None
@@ -193,7 +223,9 @@ class CheckedSolver(RecordedProgram):
         return None
 
     def _salvage(self, placement: Placement | None, progress: Progress) -> None:
-        if placement is not None and (self.violation(placement) or self._unmet(placement)):
+        if placement is not None and (
+            self.violation(placement) or self._unmet(placement) or self.over_a_limit(placement)
+        ):
             placement = None
         bound = safe_bound(self._solver.objective_bound()) if isinstance(self._solver, Bounding) else None
         progress(placement, bound)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Optional
 
 from ..contract.protocols import IncrementalBackend
 from ..contract.search import Search
-from ..milp.nogood import CoverProgram
+from ..milp.cover_program import CoverProgram
 from ..model.cover import CoverModel, Placement
 from .ordered_diagram import NOTHING, OrderedDiagram
 

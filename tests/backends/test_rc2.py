@@ -34,7 +34,7 @@ def test_sets_and_costs_match_bnb(costs):
 
 def test_a_tie_is_dropped_only_when_one_optimum_will_do():
     twins = CoverModel.build("abc", [[0, 1, 2]], costs=[1, 1, 2])
-    every, one = (Reduction(twins, lambda: None, keep_ties=keep) for keep in (True, False))
+    every, one = (Reduction(twins, lambda: None, slack=slack) for slack in (0, None))
     assert (every.taken, [block.columns for block in every.blocks()]) == ([], [[0, 1]])
     assert (len(one.taken), list(one.blocks())) == (1, [])
 

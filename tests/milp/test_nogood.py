@@ -15,7 +15,8 @@ from pqm.contract.search import Search
 from pqm.contract.settings import Settings
 from pqm.contract.terms import Status
 from pqm.milp.cost_scale import CostScale
-from pqm.milp.nogood import CUTS_PER_SUBSPACE, CoverProgram, NoGoodBackend
+from pqm.milp.cover_program import CUTS_PER_SUBSPACE, CoverProgram
+from pqm.milp.nogood import NoGoodBackend
 from pqm.milp.program import RecordedProgram, safe_bound
 from pqm.model.cover import CoverModel
 from pqm.running.solving import refereed, summarise
@@ -183,14 +184,14 @@ def test_tiered_costs_become_small():
 def native_enumeration(offers, verdict):
     program = capped(PAIRS, 4)
     program.search.report_optimum(4)
-    listing = Listing(program, lambda: None)
+    listing = Listing(program, lambda: None, program.search.report_found)
 
     def enumerate_all(_seconds):
         for placement in offers:
             listing.offer(placement)
         return Answer(verdict)
 
-    listing.run(enumerate_all, PAIRS_OPTIMA[0])
+    listing.run(enumerate_all, [PAIRS_OPTIMA[0]])
     return program.search
 
 

@@ -11,7 +11,7 @@ from pqm.certificates.fingerprints import telling_member
 from pqm.contract.registry import find_backend
 from pqm.contract.search import Search
 from pqm.contract.settings import Settings
-from pqm.milp.nogood import CoverProgram
+from pqm.milp.cover_program import CoverProgram
 from pqm.verifier import lists, structures
 from pqm.verifier.blocks import Block, Pattern, independent_columns
 from pqm.verifier.ordered_diagram import OrderedDiagram, RepeatedMember

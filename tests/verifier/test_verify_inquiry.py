@@ -4,7 +4,7 @@ import pytest
 from small_models import ieee
 
 import pqm
-from pqm.milp.nogood import CoverProgram
+from pqm.milp.cover_program import CoverProgram
 from pqm.support.errors import SolverFailure
 from pqm.verifier.inquiry import EnoughMissing, Inquiry
 
