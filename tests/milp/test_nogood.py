@@ -200,7 +200,7 @@ def test_a_solver_s_own_enumeration_must_end_on_a_proof():
     assert (search.placements, search.work["repeats dropped"]) == (PAIRS_OPTIMA, 16)
     with pytest.raises(LimitReached):
         native_enumeration(PAIRS_OPTIMA, Verdict.LIMIT)
-    with pytest.raises(SolverFailure, match="lacks the optimum"):
+    with pytest.raises(SolverFailure, match="lacks a solution"):
         native_enumeration(PAIRS_OPTIMA[1:], Verdict.OPTIMAL)
 
 
