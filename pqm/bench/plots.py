@@ -174,22 +174,18 @@ def _progress_panels(groups: Sequence[Contest], styles: Styles) -> list[Panel]:
 def _progress(heat: pd.DataFrame, styles: Styles, axes: Axes) -> None:
     runs = [(run, parse_count(run["count"] or run["found"])) for run in heat.to_dict("records")]
     most_listed = max(curve[-1][1] for curve in heat["curve"] if curve)
-    off_scale = [(run, tally) for run, tally in runs if tally > _MOST_BEYOND_THE_LISTS * most_listed]
+    ceiling = _MOST_BEYOND_THE_LISTS * most_listed
+    off_scale = [(run, tally) for run, tally in runs if tally > ceiling]
     for run, tally in runs:
-        if 0 < tally <= _MOST_BEYOND_THE_LISTS * most_listed:
+        if 0 < tally <= ceiling:
             seconds, found = zip(*run["curve"], (run["seconds"], tally), strict=True)
             style = styles[run["backend"]]
             ending = style if run["status"] == "complete" else {**style, "marker": "x", "mew": 1.5}
             axes.plot(seconds, found, markevery=[-1], gid=run["backend"], **ending)
     if off_scale:
-        times = [
-            max(seconds, 1e-6)
-            for run, _ in runs
-            for seconds, _ in (*run["curve"], (run["seconds"], 0))
-            if seconds
-        ]
-        top = 2 * max(tally for _, tally in runs if tally <= _MOST_BEYOND_THE_LISTS * most_listed)
-        axes.set(xlim=(min(times) / 10, max(times) * 1.5), ylim=(0.7, top**1.15))
+        times = [*heat["seconds"].dropna(), *(curve[0][0] for curve in heat["curve"] if curve)]
+        top = 2 * max([most_listed, *(tally for _, tally in runs if tally <= ceiling)])
+        axes.set(xlim=(max(min(times), 1e-6) / 10, max(times) * 1.5), ylim=(0.7, top**1.15))
         _band(axes, f"all {count_for_people(max(tally for _, tally in off_scale))}", "#e8f1f8", "black")
         for run, _ in off_scale:
             backend, place = run["backend"], axes.get_xaxis_transform()
@@ -205,15 +201,42 @@ def _band(axes: Axes, label: str, fill: str, ink: str) -> None:
 
 
 def _growth_panels(runs: pd.DataFrame, styles: Styles) -> list[Panel]:
-    """A network that is alone in its kind gets a panel too, under its own name."""
-    notes, panels = machine_notes(runs), list[Panel]()
+    """A curve needs like networks of several sizes. The others share a panel for each goal."""
+    notes, alike = machine_notes(runs), ["kind", "goal", "machine"]
     attempted = runs[~runs["outcome"].isin([Outcome.SKIPPED, Outcome.COUNTED])]
     if attempted["size"].nunique() < 2 or not attempted["solved"].any():
         return []
-    for (kind, goal, machine), alike in attempted.groupby(["kind", "goal", "machine"]):
-        name = str(kind).capitalize() if alike["network"].nunique() > 1 else alike["network"].iloc[0]
-        panels.append((f"{name}, goal {goal}{notes[str(machine)]}", partial(_growth, alike, styles)))
-    return panels
+    on_a_curve = attempted.groupby(alike)["size"].transform("nunique") > 1
+    curves: list[Panel] = [
+        (f"{str(kind).capitalize()}, goal {goal}{notes[str(machine)]}", partial(_growth, these, styles))
+        for (kind, goal, machine), these in attempted[on_a_curve].groupby(alike)
+    ]
+    return curves + [
+        (f"Networks on no curve, goal {goal}{notes[str(machine)]}", partial(_one_by_one, these, styles))
+        for (goal, machine), these in attempted[~on_a_curve].groupby(["goal", "machine"])
+    ]
+
+
+def _one_by_one(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
+    """A row for each network, from the smallest. Unsolved backends stand at its right end."""
+    networks = runs.sort_values("size", kind="stable").groupby("network", sort=False)
+    for row, (network, here) in enumerate(networks):
+        label = textwrap.shorten(f"{here['size'].iloc[0]:,} buses: {network}", 80, placeholder="…")
+        axes.text(0.01, row - 0.2, label, transform=axes.get_yaxis_transform(), size=8)
+        place = 0.98
+        for backend, own in here.groupby("backend"):
+            style = styles[str(backend)]
+            if own["solved"].all():
+                axes.plot(own["seconds"].median(), row, gid=backend, **style)
+            else:
+                cross = {**style, "marker": "x", "mew": 1.5}
+                axes.plot(place, row, transform=axes.get_yaxis_transform(), gid=backend, **cross)
+                place -= 0.02
+    solved = _solved_seconds(runs)
+    low, high = max(solved.min(), 1e-6) / 2, solved.max() * 2
+    axes.set(xlim=(low, high * (high / low) ** 0.15), ylim=(len(networks) - 0.6, -0.7))
+    axes.set_yticks(range(len(networks)), [""] * len(networks))
+    _log_scale(axes, "x", "median seconds")
 
 
 def _growth(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:

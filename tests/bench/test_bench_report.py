@@ -229,7 +229,7 @@ def test_the_growth_plot_keeps_a_network_that_is_alone_in_its_kind(tmp_path):
     campaign = json.loads(path.read_text())
     campaign["networks"]["priced"]["kind"] = "networks (own costs)"
     path.write_text(json.dumps(campaign))
-    assert {"Networks, goal all", "priced, goal all"} <= plot_texts(tmp_path, "growth")
+    assert {"Networks, goal all", "60 buses: priced"} <= plot_texts(tmp_path, "growth")
 
 
 def test_a_time_out_never_looks_like_a_time(report):
