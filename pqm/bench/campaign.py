@@ -14,6 +14,7 @@ from ..running.isolation import Run, run_isolated
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import ctrl_c_kept
 from .certification import certified_ruling, run_to_repeat
+from .fault_models import FaultFiles, save_fault_models
 from .machine import describe_machine
 from .networks import shuffled
 from .records import Record, to_evidence, to_record, to_result
@@ -26,7 +27,9 @@ Finished = Generator[tuple[Job, Run, str], None, None]
 
 
 @ctrl_c_kept()
-def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callable[[str], None]) -> None:
+def run_campaign(
+    suite: Suite, store: Store, scheduler: str | None, show: Callable[[str], None]
+) -> FaultFiles:
     """Make the runs that `store` lacks. After Ctrl-C, those that finished are judged."""
     _check_options(suite)
     models, sizes = {}, {}
@@ -65,6 +68,7 @@ def run_campaign(suite: Suite, store: Store, scheduler: str | None, show: Callab
                 done.add((job.network, job.label))
         _referee(store, models, show)
         _conclude(suite, store, models, show, certify=len(done) == len(suite.jobs))
+        return save_fault_models(suite, store, models, show)
 
 
 def _check_options(suite: Suite) -> None:

@@ -4,6 +4,7 @@ campaign.json  what was asked for
 runs.jsonl     one line for each finished run
 rulings.json   the referee's findings and the certified runs, by network
 evidence/      the sets of optima, until their network has been judged for the last time
+faults/        the models on which backends were wrong
 """
 
 import hashlib
@@ -102,6 +103,12 @@ class Store:
                 os.fsync(runs.fileno())
         except OSError as error:
             raise InputError(f"{self.folder}: cannot write: {error.strerror}") from None
+
+    def make_folder(self, folder: Path) -> None:
+        try:
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot write: {error.strerror}") from None
 
     def evidence(self, record: Record) -> dict[str, Any]:
         return _read(self._evidence(record["network"]) / f"{_digest(record['run'])}.json", "best", "nodes")

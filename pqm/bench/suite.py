@@ -10,9 +10,11 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
+from ..contract.own.carrying import Carrier
+from ..contract.own.names import locate, names_code, without_folders
+from ..contract.registry import check_backend_names
 from ..contract.settings import SETTINGS, Settings
 from ..contract.terms import Cuts, Goal
-from ..running.isolation import check_backend_names
 from ..support.errors import InputError
 from ..support.options import Takes
 from .networks import MODEL_KEYS, NetworkEntry, parse_network
@@ -117,7 +119,8 @@ class Suite:
         return next((suite for suite in earlier if suite.digest == campaign["digest"]), self)
 
 
-def read_suite(name_or_path: str) -> Suite:
+def read_suite(name_or_path: str, *, allow_code: bool = False) -> Suite:
+    """Suites are passed around, so one that names a program or a Python file needs `allow_code`."""
     built_in = {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
     path = built_in.get(name_or_path, Path(name_or_path))
     if not path.exists():
@@ -138,7 +141,7 @@ def read_suite(name_or_path: str) -> Suite:
         require_keys(keys, ["networks", "backends"], place)
         if any(job.group == keys["title"] for job in jobs):
             raise InputError(f"{place}: another group has the title {keys['title']!r}")
-        jobs += _jobs(keys, _add_networks(networks, keys, place), place)
+        jobs += _jobs(keys, _add_networks(networks, keys, place), place, path.parent if allow_code else None)
     for (network, label), times in Counter((job.network, job.label) for job in jobs).items():
         if times > 1:
             raise InputError(f"{path}: it asks twice for {label} on {network}; drop or rename one")
@@ -156,7 +159,7 @@ def _add_networks(networks: dict[str, NetworkEntry], keys: dict[str, Any], place
     return [entry.name for entry in entries]
 
 
-def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job]:
+def _jobs(keys: dict[str, Any], networks: list[str], place: str, code_folder: Path | None) -> Iterator[Job]:
     seeds = [None, *keys["seeds"]] if keys["file_order"] else keys["seeds"]
     size = len(networks) * len(keys["backends"]) * len(keys["goals"]) * len(seeds) * keys["repeats"]
     if size > MOST_RUNS:
@@ -167,7 +170,7 @@ def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job
         if name in keys
     }
     for number, entry in enumerate(keys["backends"], 1):
-        name, backend, cuts, options = _parse_backend(entry, f"{place}: backend {number}")
+        name, backend, cuts, options = _parse_backend(entry, f"{place}: backend {number}", code_folder)
         for goal in keys["goals"]:
             settings = Settings(goal=goal, cuts=cuts, options=options, **shared)
             for network, seed, repeat in product(networks, seeds, range(1, keys["repeats"] + 1)):
@@ -182,12 +185,14 @@ def _jobs(keys: dict[str, Any], networks: list[str], place: str) -> Iterator[Job
                 )
 
 
-def _parse_backend(entry: str | dict[str, Any], place: str) -> tuple[str, str, Cuts, dict[str, str]]:
+def _parse_backend(
+    entry: str | dict[str, Any], place: str, code_folder: Path | None
+) -> tuple[str, str, Cuts, dict[str, str]]:
     keys: dict[str, Any] = {"backend": entry} if isinstance(entry, str) else entry
     check_table(keys, _BACKEND_KEYS, place)
     require_keys(keys, ["backend"], place)
     try:
-        check_backend_names([keys["backend"]])
+        backend = _backend(keys["backend"], code_folder)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     options = {
@@ -196,7 +201,17 @@ def _parse_backend(entry: str | dict[str, Any], place: str) -> tuple[str, str, C
     }
     cuts = Cuts(keys.get("cuts", Cuts.SPLIT))
     traits = [*([cuts] if cuts is not Cuts.SPLIT else []), *map("=".join, options.items())]
-    return keys.get("name", " ".join([keys["backend"], *traits])), keys["backend"], cuts, options
+    return keys.get("name", " ".join([without_folders(backend), *traits])), backend, cuts, options
+
+
+def _backend(name: str, code_folder: Path | None) -> str:
+    """The paths of a user's own search start from `code_folder`. With None, no such search is taken."""
+    if not names_code(name):
+        check_backend_names([name])
+        return name
+    if code_folder is None:
+        raise InputError(f"it would run {name}; if you trust that, add --allow-code")
+    return Carrier(name, locate(name, code_folder))
 
 
 def _interleave(jobs: list[Job]) -> tuple[Job, ...]:

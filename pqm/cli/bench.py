@@ -20,6 +20,9 @@ def bench(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
     ] = None,
+    allow_code: Annotated[
+        bool, typer.Option("--allow-code", help="Run the programs and Python files that the suite names.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Time backends on a suite of networks. The same command resumes a campaign that was stopped."""
@@ -27,11 +30,11 @@ def bench(
     from ..bench.storage import Store
     from ..bench.suite import read_suite
 
-    plan, store = read_suite(suite), Store(out)
+    plan, store = read_suite(suite, allow_code=allow_code), Store(out)
     if store.has_runs:
         plan = plan.as_begun(store.campaign())
     with progress(suite) as update:
-        run_campaign(plan, store, scheduler, update)
+        files = run_campaign(plan, store, scheduler, update)
     if not store.records():
         if as_json:
             print_json({"planned": len(plan.jobs), "outcomes": {}, "faults": []})
@@ -43,13 +46,19 @@ def bench(
     runs, faults = measurements.runs, measurements.faults()
     outcomes = Counter(runs["outcome"])
     if as_json:
-        found = [{"network": network, **fault.to_dict()} for network, fault in faults]
+        saved = {key: str(path) for key, path in files.items()}
+        found = [
+            {"network": network, **fault.to_dict(), "model": saved.get((network, fault.backend))}
+            for network, fault in faults
+        ]
         print_json({"planned": len(plan.jobs), "outcomes": outcomes, "faults": found})
     else:
         tallies = ", ".join(f"{times:,} {outcome}" for outcome, times in outcomes.most_common())
         say(f"{len(runs):,} of {len(plan.jobs):,} runs: {tallies}")
         for network, fault in faults:
             say(f"Fault on {network}: {fault}")
+        for path in dict.fromkeys(files.values()):
+            say(f"Saved the model of a fault as {path}")
         for network, reason in measurements.uncertified():
             say(f"No certificate on {network}: {reason}")
         missed = runs[runs["outcome"].isin([Outcome.FAILED, Outcome.SKIPPED])]

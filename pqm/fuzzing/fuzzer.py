@@ -142,16 +142,23 @@ def with_saved_failure(run: Fuzzing, path: StrPath) -> Fuzzing:
     return replace(run, output=str(path))
 
 
-@ctrl_c_kept()
 def run_fuzzing(
     name: str, draft: Draft, settings: Settings, show: Callable[[str], None] = lambda _: None
 ) -> Fuzzing:
     check_backend_names([name])
     with closing(Apart(name)) as search:
-        run = _Run(search, draft, settings, show)
-        with suppress(KeyboardInterrupt):
-            run.put_models()
-        return run.conclusion()
+        return put_to(search, draft, settings, show)
+
+
+@ctrl_c_kept()
+def put_to(
+    search: Respondent, draft: Draft, settings: Settings, show: Callable[[str], None] = lambda _: None
+) -> Fuzzing:
+    """Ctrl-C gives the verdict so far."""
+    run = _Run(search, draft, settings, show)
+    with suppress(KeyboardInterrupt):
+        run.put_models()
+    return run.conclusion()
 
 
 class _Run:
@@ -165,7 +172,7 @@ class _Run:
         self._judges: Counter[str] = Counter()
         self._most_columns = self._most_optima = 0
         self._slowest = 0.0
-        self._only_counts = False
+        self._only_counts = self._left_untested = False
         self._failure: Failure | None = None
         self._started = time.perf_counter()
 
@@ -208,6 +215,10 @@ class _Run:
     def _count(self, trial: Trial) -> None:
         self._outcomes[trial.outcome] += 1
         self._first.setdefault(trial.outcome, trial)
+        if trial.outcome is Outcome.SKIPPED:
+            self._sizes.hear_refusal(len(trial.model.columns))
+            # A search may have a largest size, but one that declines a small model leaves a kind untested.
+            self._left_untested |= len(trial.model.columns) <= SMALL or self._draft.columns is not None
         if trial.claim:
             self._sizes.hear(len(trial.model.columns), trial.seconds)
         if trial.outcome is Outcome.RIGHT and trial.truth and trial.claim:
@@ -219,11 +230,7 @@ class _Run:
 
     def conclusion(self) -> Fuzzing:
         right, skipped = self._outcomes[Outcome.RIGHT], self._outcomes[Outcome.SKIPPED]
-        # A search may have a largest size, but one that declines a small model leaves a kind untested.
-        declined = self._first.get(Outcome.SKIPPED)
-        is_whole = right + skipped == self._draft.length and not (
-            declined and (len(declined.model.columns) <= SMALL or self._draft.columns)
-        )
+        is_whole = right + skipped == self._draft.length and not self._left_untested
         return Fuzzing(
             backend=str(self._search.name),
             verdict="failed" if self._failure else "passed" if right and is_whole else "inconclusive",

@@ -30,12 +30,13 @@ class Sizes:
         self._spent = 0.0
         self._last_unasked = SMALL
         self.slowed_at: int | None = None
-        """The size at which the models stopped growing."""
+        """The size at which the models stopped growing, as the search was slow."""
+        self._declined = False
 
     def size(self, index: int, draws: Draws) -> int:
         if index < self._warming:
             return draws.between(1, min(self._small, 2 + int(6 * index / self._warming)))
-        if index < self._first_large or self.slowed_at:
+        if index < self._first_large or self.slowed_at or self._declined:
             most = min(self._small, draws.one_of([7, 9, 9, 12, 12, SMALL]))
             return draws.between(min(most, max(4, most - 2)), most)
         share = (index + 1 - self._first_large) / self._growing
@@ -51,3 +52,7 @@ class Sizes:
             self._spent += seconds - self._fastest
             if seconds > _SLOW_SECONDS + 3 * self._fastest or self._spent > _GROWING_SECONDS:
                 self.slowed_at = size
+
+    def hear_refusal(self, size: int) -> None:
+        """A search may have a largest size."""
+        self._declined |= size > SMALL and not self._insists

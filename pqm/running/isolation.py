@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..contract.protocols import BackendInfo
-from ..contract.registry import check_backend_names as check_backend_names
 from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings

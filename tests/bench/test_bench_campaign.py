@@ -7,8 +7,11 @@ import pytest
 from bench_support import stored_runs, write_suite
 from planting import RING_LINES, is_gone, planted, started_runs, wait_until  # noqa: F401
 
+from pqm import build_model, load
+from pqm.bench import fault_models
 from pqm.bench.campaign import run_campaign
 from pqm.bench.measurements import load_measurements
+from pqm.bench.networks import shuffled
 from pqm.bench.recommendation import recommend
 from pqm.bench.storage import Store
 from pqm.bench.suite import read_suite
@@ -37,8 +40,11 @@ def test_a_wrong_backend_is_caught_across_shuffles_and_put_out(run_pqm, tmp_path
     assert (highs["cost"], highs["count"], highs["curve"][-1][1]) == ("3", "14", 14)
     assert list(highs["phases"]) == ["import", "build", "first", "enumerate", "proof"]
     assert highs["work"]["solver calls"] > 14
-    files = {path.name: path.read_text() for path in (tmp_path / "out").iterdir()}
-    assert set(files) == {"campaign.json", "runs.jsonl", "rulings.json"}
+    (saved,) = {tmp_path / fault["model"] for fault in answer["faults"]}
+    small = load(saved)
+    assert (len(small.columns), small.rows) == (2, ((0, 1),))
+    files = {path.name: path.read_text() for path in (tmp_path / "out").rglob("*.*")}
+    assert set(files) == {"campaign.json", "runs.jsonl", "rulings.json", saved.name}
     assert str(tmp_path) not in "".join(files.values())
 
     (choice,) = recommend(load_measurements(tmp_path / "out"))
@@ -48,7 +54,8 @@ def test_a_wrong_backend_is_caught_across_shuffles_and_put_out(run_pqm, tmp_path
     assert "not installed" in choice.excluded["planted-missing"]
 
 
-def test_after_kill_9_no_finished_run_is_lost_or_repeated(tmp_path):
+def test_after_kill_9_no_finished_run_is_lost_or_repeated(tmp_path, monkeypatch):
+    monkeypatch.setattr(fault_models, "SHRINKING_SECONDS", 0)
     more = '[[group]]\n[[group]]\nbackends = ["planted-gated"]\nseeds = [2]'
     suite = write_suite(tmp_path, ["planted-honest", "planted-early"], more)
     (tmp_path / "gate").touch()
@@ -76,6 +83,8 @@ def test_after_kill_9_no_finished_run_is_lost_or_repeated(tmp_path):
     # The sets found before the kill still reach the referee.
     ((_, fault),) = load_measurements(tmp_path / "out").faults()
     assert fault.backend.startswith("planted-early")
+    (saved,) = (tmp_path / "out/faults").iterdir()
+    assert load(saved).fingerprint == shuffled(build_model(load(tmp_path / "ring.csv")), 1).fingerprint
 
 
 def test_ctrl_c_leaves_refereed_results_that_refuse_a_changed_suite_or_network(tmp_path):
