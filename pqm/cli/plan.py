@@ -1,6 +1,7 @@
 """pqm plan"""
 
 import json
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -30,6 +31,8 @@ from .plan_report import plan_facts, print_plan
 from .solve import EXIT_BY_STATUS, present, solve_with_progress
 from .subject import say_subject, subject_facts
 
+_CURVE_SECONDS = 5
+
 
 @with_option_groups
 def plan(
@@ -49,6 +52,14 @@ def plan(
     coordinates: Annotated[
         str | None, typer.Option(metavar="FILE", help="A table of where the buses are, for the map.")
     ] = None,
+    curve_time: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="The most time to spend on comparing the order of installation with the exact curve. "
+            f"Default: {_CURVE_SECONDS} with --output, and otherwise 0.",
+        ),
+    ] = None,
     backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
     model_options: ModelOptions,
     settings: Annotated[Settings, settings_without("goal", "options")],
@@ -64,17 +75,25 @@ def plan(
     for flag, path in (("--plot", plot), *(("--output", path) for path in outputs)):
         check_outputs({flag: path}, inputs)
     parse_choice(choose)
+    curve_seconds = (_CURVE_SECONDS if outputs else 0) if curve_time is None else curve_time
+    plans.check_curve_time(curve_seconds)
     if find_backend(backend).describe().counts_only:
         raise InputError(f"{backend} only counts, and a plan needs the optima themselves")
     source, model = model_options.read(network)
     source = plans.located(source, coordinates)
     result, left = solve_with_progress(model, backend, settings)
     doing, refusal = "planning", None
+    if left.seconds is not None:
+        # The files need their share of what is left.
+        unspent = left.started + left.seconds - time.perf_counter()
+        curve_seconds = min(curve_seconds, max(0, unspent / 4))
 
     def make_and_show() -> str | None:
         nonlocal doing, refusal
         with progress(doing) as update:
-            made = plans.plan(source, result, top=top, choose=choose, allow_unproven=True)
+            made = plans.plan(
+                source, result, top=top, choose=choose, allow_unproven=True, curve_time=curve_seconds
+            )
             # The files come first, so that a slow reader of the output cannot use up their time.
             for path, write in (*((path, made.write_tables) for path in outputs), (plot, made.plot)):
                 if path:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+from ..model.aims import Labels
 from ..model.sags import Sags
 from ..model.wiring import Wirings
 from ..planning import summary
 from ..planning.analysis import Ranked
 from ..planning.plans import Plan
+from ..planning.tables import difference
 from ..support.errors import name_some
 from ..support.numerals import cost_for_people, cost_text, count_for_people, count_text, percent
 from .output import bus_list, print_table, say
@@ -31,6 +33,7 @@ def plan_facts(made: Plan) -> dict[str, object]:
             {
                 **step._asdict(),
                 **{name: cost_text(getattr(step, name)) for name in ("cost", "spent", "observed")},
+                "best_observed": None if step.best_observed is None else cost_text(step.best_observed),
             }
             for step in installation.steps
         ],
@@ -142,12 +145,11 @@ def _print_offers(made: Plan) -> None:
 def _print_placements(made: Plan, offered: Sequence[Ranked], letter: str, most: int = _ROWS_SHOWN) -> None:
     first = offered[0].buses
 
-    def monitors(labels: Sequence[str]) -> str:
+    def monitors(labels: Labels) -> str:
         """Long placements would look alike once cut short, so they show how they differ."""
         if labels is first or len(labels) <= _BUSES_SHOWN:
             return _buses(made, labels)
-        theirs, own = set(first), set(labels)
-        gained, lost = [bus for bus in labels if bus not in theirs], [bus for bus in first if bus not in own]
+        gained, lost = difference(first, labels)
         instead = f" instead of {_buses(made, lost)}" if lost else ""
         change = f"with {_buses(made, gained)}{instead}" if gained else f"without {_buses(made, lost)}"
         return f"as {letter or 'rank '}1, but {change}"
@@ -169,6 +171,8 @@ def _print_installation(made: Plan) -> None:
     installation = made.installation
     to_buy = [step for step in installation.steps if not step.existing]
     cost, coverage = cost_for_people(made.cost_of(made.chosen)), summary.coverage(made, installation)
+    if premium := made.premium_of(made.chosen):
+        cost += f", which is {cost_for_people(premium)} over the optimum"
     say(f"Monitors to buy: {len(to_buy):,}. Total cost: {cost}. Coverage {coverage}.")
     if unobserved := installation.unobserved:
         say(f"Unobserved ({len(unobserved):,}): {_buses(made, unobserved)}")
@@ -184,6 +188,9 @@ def _print_installation(made: Plan) -> None:
         for place, step in enumerate(to_buy, 1)
     ]
     _table(("Step", "Install at", *["Channels"] * has_channels, "Cost", "Spent", "Coverage"), rows)
+    if made.exact_curve:
+        say()
+        say(f"This order against the exact curve: {summary.against_the_curve(made, installation)}")
 
 
 def _print_observers(made: Plan) -> None:

@@ -29,6 +29,13 @@ class Ranked(NamedTuple):
     buses: Labels
 
 
+class ExactCurve(NamedTuple):
+    best: Mapping[Decimal, Decimal]
+    """An amount of money, to the most that any placement observes for it."""
+    hindrance: str
+    """Why it lacks some amounts that were wanted; empty if it lacks none."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
     network: Network | CoverModel
@@ -56,6 +63,8 @@ class Analysis:
     """For every bus, or every fault, the chosen monitors that observe it by themselves."""
     dark_if_failed: Mapping[str, Labels] = field(repr=False)
     """For every chosen monitor, the buses or faults that are not observed without it."""
+    exact_curve: ExactCurve | None = field(default=None, repr=False, compare=False)
+    """What to hold the order of installation against, if that was asked for."""
 
     @property
     def noun(self) -> str:

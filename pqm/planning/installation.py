@@ -33,6 +33,8 @@ class Step(NamedTuple):
     """On this monitor and those before it."""
     observed: Decimal
     """The weight observed once it is installed."""
+    best_observed: Decimal | None = None
+    """The most that any placement observes for what is `spent`, where that was found."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,12 @@ class Installation:
 
     def coverage(self, observed: Decimal) -> Fraction:
         return Fraction(observed) / Fraction(self.observable) if self.observable else Fraction(1)
+
+    def shortfall(self, step: Step) -> Fraction | None:
+        """The coverage by which a step falls below the exact curve, if it was compared."""
+        if step.best_observed is None:
+            return None
+        return self.coverage(step.best_observed) - self.coverage(step.observed)
 
 
 def order_installation(plan: Analysis) -> Installation:
@@ -72,9 +80,13 @@ def order_installation(plan: Analysis) -> Installation:
     for site in order:
         observed += sum([weights[thing] for thing in _reveal(plan, unknown, sights[site])])
         spent += model.costs[site]
-        label, money = aim.sites[site], map(model.unscale, (model.costs[site], spent))
+        label, cost, total = aim.sites[site], model.unscale(model.costs[site]), model.unscale(spent)
         where = plan.bus_of(label), _lines(plan, site), _exists(plan, site)
-        steps.append(Step(label, *where, next(money), next(money), weight(observed)))
+        steps.append(Step(label, *where, cost, total, weight(observed)))
+    # Free monitors may follow a step at no more money, so only the last step at each amount is compared.
+    best = dict(plan.exact_curve.best) if plan.exact_curve else {}
+    for at in reversed(range(len(steps))) if best else ():
+        steps[at] = steps[at]._replace(best_observed=best.pop(steps[at].spent, None))
     if isinstance(aim, Sags):
         unknown -= {fault for fault, visible in enumerate(aim.visible) if not visible}
     unobserved = tuple(aim.watched[thing] for thing in sorted(unknown))

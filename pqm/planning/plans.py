@@ -1,5 +1,6 @@
 """A plan as users hold it: the analysis, and the ways to write it out."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from ..support.files import StrPath
 from ..support.limits import Limits
 from . import spreadsheets
 from .analysis import Analysis, analyse, analyse_best
+from .drawing import PICTURE_SUFFIXES as PICTURE_SUFFIXES
 from .installation import Installation, order_installation
 from .tables import plan_tables
 
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
 DEFAULT_TOP = 5
 PAGE_SUFFIX = ".html"
 TABLE_SUFFIXES = (*spreadsheets.SUFFIXES, PAGE_SUFFIX)
-PICTURE_SUFFIXES = (".png", ".svg")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +73,7 @@ def plan(
     choose: int | str = 1,
     coordinates: StrPath | None = None,
     allow_unproven: bool = False,
+    curve_time: float = 0,
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Plan:
@@ -79,9 +81,11 @@ def plan(
 
     `coordinates` is a table of the buses' positions, for pictures. With `allow_unproven`, a result that is
     not complete gives a plan of its best placement, whose `proven` is False.
+    Up to `curve_time` further seconds go to comparing the order of installation with the exact curve.
     Past `time_limit` seconds or `memory_limit` megabytes it raises `LimitReached`.
     """
     asked = Settings(time_limit=time_limit, memory_limit=memory_limit)
+    check_curve_time(curve_time)
     network = located(network, coordinates)
 
     def work() -> Analysis:
@@ -90,7 +94,16 @@ def plan(
         return analyse(network, result, top, choose)
 
     analysis = Limits(asked.time_limit, asked.memory_limit).run(work)
+    if curve_time:
+        from .shortfall import exact_curve  # most plans need none of its modules
+
+        analysis = replace(analysis, exact_curve=exact_curve(analysis, curve_time, asked.memory_limit))
     return Plan(**{field.name: getattr(analysis, field.name) for field in fields(analysis)})
+
+
+def check_curve_time(seconds: float) -> None:
+    if not 0 <= seconds < math.inf:
+        raise InputError(f"--curve-time must be a number of seconds, 0 or more, not {seconds}")
 
 
 def located(network: Network | CoverModel, coordinates: StrPath | None) -> Network | CoverModel:

@@ -110,6 +110,29 @@ def coverage_unit(model: CoverModel, counted: str) -> str:
     return counted
 
 
+def against_the_curve(plan: Analysis, installation: Installation) -> str:
+    if plan.exact_curve is None:
+        return "Not compared; --curve-time SECONDS does that."
+    bought = [step for step in installation.steps if not step.existing]
+    below = {
+        at: gap for at, step in enumerate(bought, 1) if (gap := installation.shortfall(step)) is not None
+    }
+    hindrance = plan.exact_curve.hindrance
+    if not below:
+        return f"Not compared: {hindrance or 'there is nothing to pay for'}."
+    steps = "every step" if len(below) == len(bought) else f"{len(below):,} of the {len(bought):,} steps"
+    compared = f"Compared at {steps}" + (f" ({hindrance})." if hindrance else ".")
+    if not below[worst := max(below, key=below.__getitem__)]:
+        return f"{compared} At none could the money spent so far observe more."
+    step, mean = bought[worst - 1], sum(below.values()) / len(below)
+    assert step.best_observed is not None
+    own, best = (percent(installation.coverage(each)) for each in (step.observed, step.best_observed))
+    return (
+        f"{compared} It is {100 * float(mean):.2f} points of coverage below on average, and most at step "
+        f"{worst:,}: {own}, where other monitors could observe {best} for the same money."
+    )
+
+
 def summary_table(plan: Analysis, installation: Installation) -> Table:
     existing = sum(step.existing for step in installation.steps)
     rows: list[tuple[str, Cell]] = [
@@ -127,6 +150,7 @@ def summary_table(plan: Analysis, installation: Installation) -> Table:
         ("Coverage", coverage(plan, installation)),
         ("Unobserved", name_some(installation.unobserved, 30) or None),
         ("Order of installation", ORDER),
+        ("Against the exact curve", against_the_curve(plan, installation)),
         ("Other placements", lack_of_choice(plan) or None),
         ("Backend", plan.result.backend if plan.result else None),
     ]

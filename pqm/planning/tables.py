@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from ..model.aims import Labels
 from ..model.network import Network
 from ..model.wiring import Wirings
 from .analysis import Analysis, Ranked
@@ -19,10 +20,10 @@ def plan_tables(plan: Analysis, installation: Installation) -> dict[str, Table]:
         tables["unobserved"] = Table((plan.noun, "name"), rows)
     tables["buses"] = _buses(plan)
     if plan.proven:
-        tables["top"] = _placements(plan, plan.top, "")
+        tables["top"] = _ranking(plan)
         if plan.by_premium:
-            tables["by_premium"] = _placements(plan, plan.by_premium, "P")
-            tables["different"] = _placements(plan, plan.different, "D")
+            tables["by_premium"] = _offers(plan, plan.by_premium, "P")
+            tables["different"] = _offers(plan, plan.different, "D")
         tables["monitor_counts"] = Table(("monitors", "optima"), list(plan.monitor_counts.items()))
     tables["observers"] = Table(
         (plan.noun, "monitor"),
@@ -55,6 +56,11 @@ def _monitors(plan: Analysis, installation: Installation) -> Table:
     columns["spent"] = [step.spent for step in steps]
     columns["observed"] = [step.observed for step in steps]
     columns["coverage"] = [installation.coverage(step.observed) for step in steps]
+    if any(step.best_observed is not None for step in steps):
+        columns["best_coverage"] = [
+            None if step.best_observed is None else installation.coverage(step.best_observed)
+            for step in steps
+        ]
     return _from_columns(columns)
 
 
@@ -71,19 +77,44 @@ def _buses(plan: Analysis) -> Table:
     return _from_columns(columns)
 
 
-def _placements(plan: Analysis, offered: Sequence[Ranked], letter: str) -> Table:
-    names, is_wired = bus_names(plan), isinstance(plan.aim, Wirings)
+def _ranking(plan: Analysis) -> Table:
     rows: list[tuple[Cell, ...]] = []
+    for rank, (index, monitors) in enumerate(plan.top, 1):
+        money = (plan.cost_of(monitors), plan.premium_of(monitors)) if plan.by_premium else ()
+        rows += [(rank, index, *site, *money) for site in _sites(plan, monitors)]
+    titles = ("cost", "premium") if plan.by_premium else ()
+    return Table(("rank", "redundancy_index", *_site_titles(plan), *titles), rows)
+
+
+def _offers(plan: Analysis, offered: Sequence[Ranked], letter: str) -> Table:
+    """The first in full, and each other by how it differs from that one."""
+    first, rows = offered[0].buses, list[tuple[Cell, ...]]()
     for place, (index, monitors) in enumerate(offered, 1):
-        rank, money = (
-            f"{letter}{place}" if letter else place,
-            (plan.cost_of(monitors), plan.premium_of(monitors)),
-        )
-        for monitor, bus in zip(monitors, map(plan.bus_of, monitors), strict=True):
-            rows.append((rank, index, bus, names.get(bus, ""), *money, *[monitor] * is_wired))
-    return Table(
-        ("rank", "redundancy_index", "bus", "name", "cost", "premium", *["monitor"] * is_wired), rows
+        figures = f"{letter}{place}", index, plan.cost_of(monitors), plan.premium_of(monitors)
+        changes = {"has": first}
+        if place > 1:
+            added, removed = difference(first, monitors)
+            changes = {f"add to {letter}1": added, f"remove from {letter}1": removed}
+        for change, changed in changes.items():
+            rows += [(*figures, change, *site) for site in _sites(plan, changed)]
+    return Table(("rank", "redundancy_index", "cost", "premium", "change", *_site_titles(plan)), rows)
+
+
+def difference(before: Labels, after: Labels) -> tuple[Labels, Labels]:
+    """The monitors that are added, and those that are removed."""
+    old, new = set(before), set(after)
+    return tuple([each for each in after if each not in old]), tuple(
+        [each for each in before if each not in new]
     )
+
+
+def _site_titles(plan: Analysis) -> tuple[str, ...]:
+    return ("bus", "name", "monitor") if isinstance(plan.aim, Wirings) else ("bus", "name")
+
+
+def _sites(plan: Analysis, monitors: Labels) -> list[tuple[str, ...]]:
+    names, width = bus_names(plan), len(_site_titles(plan))
+    return [(bus := plan.bus_of(monitor), names.get(bus, ""), monitor)[:width] for monitor in monitors]
 
 
 def _from_columns(columns: Mapping[str, Sequence[Cell]]) -> Table:

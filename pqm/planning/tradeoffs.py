@@ -25,8 +25,8 @@ from ..support.progress import report_progress
 from . import spreadsheets
 from .curve import Best, Curve
 from .curve_report import MILESTONES, Point, Traced, curve_tables
+from .drawing import PICTURE_SUFFIXES
 from .installation import greedily
-from .plans import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -101,3 +101,14 @@ def test_the_command_gives_each_placement_its_premium(run_pqm):
         ("0", 19),
         ("1", 25),
     ]
+
+
+def test_the_tables_give_each_offer_by_its_changes():
+    plan, _ = planned(pqm.load("ieee14"), within=1)
+    for name, offers in (("by_premium", plan.by_premium), ("different", plan.different)):
+        rows = plan.to_frames()[name]
+        first = set(rows[rows.change == "has"].bus)
+        for place, offer in enumerate(offers, 1):
+            own = rows[rows["rank"].str[1:] == str(place)]
+            added, removed = (set(own[own.change.str.startswith(verb)].bus) for verb in ("add", "remove"))
+            assert first - removed | added == set(offer.buses)

@@ -2,11 +2,12 @@ import json
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import combinations
 
 import networkx as nx
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pqm
@@ -128,3 +129,40 @@ def test_a_plan_replaces_no_input(run_pqm, tmp_path):
     (tmp_path / "lines.csv").write_text("1,2\n")
     assert run_pqm("plan", "lines.csv", "--output", "lines.csv").returncode == 2
     assert (tmp_path / "lines.csv").read_text() == "1,2\n"
+
+
+@settings(max_examples=40)
+@given(network=networks(), data=st.data())
+def test_each_step_is_held_against_the_best_for_its_money(network, data):
+    costs = {bus: data.draw(st.integers(0, 4)) for bus in network.buses}
+    required = data.draw(st.sets(st.sampled_from(network.buses), max_size=2))
+    question = data.draw(st.sampled_from([{}, {"within": 1}, {"budget": 9}]))
+    result = pqm.solve(pqm.build_model(network, costs=costs, require=required, **question), goal="count")
+    steps = pqm.plan(network, result, curve_time=100).installation.steps
+    choices = [
+        (sum(map(costs.get, buses)), len(seen_from(network, buses)))
+        for size in range(len(costs) + 1)
+        for buses in combinations(costs, size)
+        if required <= set(buses)
+    ]
+    least = max(1, sum(map(costs.get, required)))
+    assert [(step.spent, step.best_observed) for step in steps if step.best_observed is not None] == [
+        (spent, max(seen for cost, seen in choices if cost <= spent))
+        for spent in sorted({step.spent for step in steps if step.spent >= least})
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "wanted"),
+    [
+        ({}, "most at step 1: 35.7%, where other monitors could observe 42.9%"),
+        ({"budget": 1}, "Compared at every step. At none could"),
+        ({"line_outage": True}, "no exact curve"),
+        ({"zero_injection": "auto", "within": 1}, "no exact curve"),
+        ({"channels": 4}, "no exact curve"),
+    ],
+)
+def test_the_summary_says_how_far_the_order_is_below_the_curve(options, wanted):
+    network = pqm.load("ieee14")
+    plan = pqm.plan(network, pqm.solve(pqm.build_model(network, **options)), curve_time=100)
+    assert wanted in plan.to_frames()["summary"].set_index("item")["value"]["Against the exact curve"]

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import partial
 
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from ...model.wiring import Wirings
 from ..analysis import Analysis
 from ..installation import Installation
 from ..summary import things, words
-from .scene import GREY, INK, PALE
+from .scene import GREY, INK, PALE, RING
 
 Chart = Callable[[Axes], None]
 
@@ -97,6 +98,11 @@ def _coverage(plan: Analysis, installation: Installation, axes: Axes) -> None:
     spent = [0, *(float(step.spent) for step in installation.steps)]
     shares = [0, *(100 * float(installation.coverage(step.observed)) for step in installation.steps)]
     axes.plot(spent, shares, color=INK, drawstyle="steps-post", label="This order")
+    if compared := [step for step in installation.steps if step.best_observed is not None]:
+        best = [100 * float(installation.coverage(step.best_observed or Decimal(0))) for step in compared]
+        amounts = [float(step.spent) for step in compared]
+        axes.plot(amounts, best, "o", ms=3, color=RING, label="The best for the money")
+        axes.legend(loc="lower right", frameon=False, fontsize=9)
     axes.set(title="Coverage as it is installed", xlabel="Spent", ylabel="Coverage (%)", ylim=(0, 104))
     axes.set_xlim(left=0)
     plain_numbers(axes, "x", whole=not plan.model.cost_decimals)
@@ -110,7 +116,9 @@ def _by_premium(plan: Analysis, axes: Axes) -> None:
     for at in range(0, len(indices), every):
         point = premiums[at], indices[at]
         axes.annotate(f"P{at + 1}", point, xytext=(-3, 5), textcoords="offset points", size=8.5, ha="right")
-    axes.set(title="Best redundancy at each premium", xlabel="Premium over the optimum", ylabel="Index")
+    axes.set(
+        title="Best redundancy at each premium", xlabel="Premium over the optimum", ylabel="Redundancy index"
+    )
     axes.margins(0.1)
     plain_numbers(axes, "x", whole=not plan.model.cost_decimals)
     plain_numbers(axes, "y", whole=True)
