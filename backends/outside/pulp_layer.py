@@ -103,6 +103,9 @@ class PulpSolver(RecordedProgram):
         import pulp
 
         self._bound = None
+        if self._solver_name != "highs" and not isinstance(self._command, pulp.LpSolver_CMD):
+            # Some, such as Gurobi's, keep their last model and would add this one to it.
+            self._command = _command(self._solver_name)
         self._problem, variables = self._build()
         if isinstance(self._command, pulp.LpSolver_CMD):
             verdict, detail = self._run_program(seconds)
