@@ -1,7 +1,10 @@
 """A Pyomo model, changed in place: persistent for HiGHS, through `SolverFactory` otherwise."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from io import StringIO
 from itertools import count
@@ -9,6 +12,7 @@ from math import inf
 from typing import Any
 
 from pqm.contract.protocols import Answer, BackendInfo, LinearRow, Verdict
+from pqm.support.errors import LimitReached
 
 from ..common.highs_calls import dual_bound
 from ..common.packages import absent, versions
@@ -31,20 +35,34 @@ _VERDICTS = {
 }
 
 
+_TURN = threading.RLock()
+_POLL_SECONDS = 0.02
+
+
 @contextmanager
-def _silenced() -> Iterator[None]:
-    """Pyomo logs to standard output."""
+def _our_turn(is_stopped: Callable[[], bool] = lambda: False) -> Iterator[None]:
+    """Pyomo takes over the whole process's output, log and temporary folder, so threads take turns.
+
+    Its log, which goes to standard output, is silenced meanwhile.
+    """
     from pyomo.common.log import LoggingIntercept
 
-    with LoggingIntercept(StringIO(), "pyomo"):
-        yield
+    try:
+        while not _TURN.acquire(timeout=_POLL_SECONDS):
+            if is_stopped():
+                raise LimitReached("stopped while another thread was using Pyomo")
+        with LoggingIntercept(StringIO(), "pyomo"):
+            yield
+    finally:
+        with suppress(RuntimeError):  # a limit may strike before the turn has come, or just after
+            _TURN.release()
 
 
-class _PyomoProgram:
+class _PyomoProgram(ABC):
     def __init__(self, width: int) -> None:
         import pyomo.environ as pyo
 
-        self._handles = count()
+        self._handles, self._is_stopped = count(), False
         self.model = model = pyo.ConcreteModel()
         model.x = pyo.Var(range(width), domain=pyo.Integers, bounds=(0, 1))
         self._x = list(model.x.values())
@@ -68,6 +86,17 @@ class _PyomoProgram:
     def set_objective(self, costs: Sequence[int] | None) -> None:
         self.model.cost.expr = 0 if costs is None else self._sum(range(len(costs)), costs)
 
+    def solve(self, seconds: float | None) -> Answer:
+        self._is_stopped, asked = False, time.monotonic()
+        with _our_turn(lambda: self._is_stopped):
+            return self._solve(seconds and max(seconds - (time.monotonic() - asked), 1e-3))
+
+    def interrupt(self) -> None:
+        self._is_stopped = True
+
+    @abstractmethod
+    def _solve(self, seconds: float | None) -> Answer: ...
+
     def _sum(self, columns: Sequence[int], weights: Sequence[int]) -> Any:
         from pyomo.core.expr import LinearExpression
 
@@ -89,7 +118,8 @@ class PersistentHighs(_PyomoProgram):
         config.solver_options.set_value({"output_flag": False, **highs.OPTIONS})
         for update in list(config.auto_updates):
             config.auto_updates[update] = False
-        self._interface.set_instance(self.model)
+        with _our_turn():
+            self._interface.set_instance(self.model)
         # Options reach HiGHS only at a solve, and it would print warnings until then.
         self._interface._solver_model.setOptionValue("output_flag", False)
 
@@ -115,14 +145,13 @@ class PersistentHighs(_PyomoProgram):
         super().set_objective(costs)
         self._interface.set_objective(self.model.cost)
 
-    def solve(self, seconds: float | None) -> Answer:
+    def _solve(self, seconds: float | None) -> Answer:
         interface = self._interface
-        with _silenced():
+        results = interface.solve(self.model, time_limit=seconds or inf)
+        if interface._solver_model.getModelStatus().name == "kNotset":
+            # Pyomo drops the status of a refused run. `highs_calls.run` says why this mends it.
+            interface.config.solver_options["threads"] = 0
             results = interface.solve(self.model, time_limit=seconds or inf)
-            if interface._solver_model.getModelStatus().name == "kNotset":
-                # Pyomo drops the status of a refused run. `highs_calls.run` says why this mends it.
-                interface.config.solver_options["threads"] = 0
-                results = interface.solve(self.model, time_limit=seconds or inf)
         verdict, condition = highs.read_verdict(interface._solver_model)
         if results.solution_status.name == "noSolution":
             return Answer(verdict, None, condition)
@@ -133,6 +162,7 @@ class PersistentHighs(_PyomoProgram):
         return dual_bound(self._interface._solver_model)
 
     def interrupt(self) -> None:
+        super().interrupt()
         stop_native(self._interface._solver_model)
 
 
@@ -141,11 +171,12 @@ class FactorySolver(_PyomoProgram):
         from pyomo.environ import SolverFactory
 
         super().__init__(width)
-        self._interface, self._options = SolverFactory(solver_name), _OPTIONS.get(underlying, {})
+        with _our_turn():
+            self._interface, self._options = SolverFactory(solver_name), _OPTIONS.get(underlying, {})
         self._underlying, self._run = underlying, CommandRun(underlying)
         self._bound: float | None = None
 
-    def solve(self, seconds: float | None) -> Answer:
+    def _solve(self, seconds: float | None) -> Answer:
         from pyomo.common.errors import ApplicationError
         from pyomo.opt.solver import SystemCallSolver
         from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
@@ -153,7 +184,7 @@ class FactorySolver(_PyomoProgram):
         interface, self._bound = self._interface, None
         is_program = isinstance(interface, SystemCallSolver)
         limit = self._run.time_limit(seconds) if is_program else seconds
-        with _silenced(), self._own_scratch():
+        with self._own_scratch():
             if isinstance(interface, PersistentSolver):
                 interface.set_instance(self.model)
             try:
@@ -180,6 +211,7 @@ class FactorySolver(_PyomoProgram):
         return self._bound
 
     def interrupt(self) -> None:
+        super().interrupt()
         stop_native(getattr(self._interface, "_solver_model", None))
         self._run.stop()
 
@@ -223,7 +255,7 @@ class Pyomo(LayerBackend):
         # For a name that it does not know, Pyomo would run any program on PATH that is called so.
         if self.solver_name not in SolverFactory:
             return False
-        with _silenced():
+        with _our_turn():
             try:
                 return bool(SolverFactory(self.solver_name).available(exception_flag=False))
             except Exception:  # each interface fails in its own way

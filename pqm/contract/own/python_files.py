@@ -2,14 +2,21 @@
 
 import hashlib
 import sys
+import threading
 import traceback
-from contextlib import redirect_stdout
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from functools import lru_cache, reduce
 from pathlib import Path
 from types import ModuleType
 
 from ...support.errors import InputError
 from .names import PythonFile, defined_in
+
+
+def printing_aside() -> AbstractContextManager[object]:
+    """What a user's code prints must not spoil --json. Threads would undo one another's redirections."""
+    is_main = threading.current_thread() is threading.main_thread()
+    return redirect_stdout(sys.stderr) if is_main else nullcontext()
 
 
 def load_search(file: PythonFile) -> tuple[object, str]:
@@ -50,7 +57,7 @@ def _run_once(path: Path, source: bytes) -> ModuleType:
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
     try:
-        with redirect_stdout(sys.stderr):
+        with printing_aside():
             exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(f"{path}: cannot be loaded: {describe_error(error, str(path))}") from None

@@ -3,9 +3,7 @@
 import inspect
 import operator
 import reprlib
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import redirect_stdout
 from functools import partial
 from typing import Any, cast
 
@@ -16,7 +14,7 @@ from ..search import Search
 from ..terms import Status
 from .answers import report_answer
 from .names import questions_heard
-from .python_files import describe_error
+from .python_files import describe_error, printing_aside
 
 _METHODS = ("describe", "load", "solve")
 _WANTED = "a list of optima, each a list of column indices"
@@ -74,7 +72,7 @@ class Function:
 
     def solve(self, model: CoverModel, search: Search) -> Status:
         try:
-            with redirect_stdout(sys.stderr):  # what it prints must not spoil --json
+            with printing_aside():
                 return report_answer(model, search, _placements(self._function(model), len(model.columns)))
         except (BackendUnavailable, LimitReached, SolverFailure, MemoryError):
             raise
