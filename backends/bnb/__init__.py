@@ -1,12 +1,13 @@
 """The in-house engine. docs/engine.md explains it."""
 
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from pqm.contract.protocols import BackendInfo, BudgetCurve
+from pqm.contract.protocols import BackendInfo, BudgetCurve, Reversal
 from pqm.contract.search import Search
 from pqm.contract.terms import Status
-from pqm.model.cover import CoverModel
+from pqm.model.cover import CoverModel, Placement
 
 from ..common.packages import version_of
 from .core.techniques import OPTIONS, techniques_without
@@ -44,6 +45,13 @@ class Bnb:
         from .answering.budget import Budgets
 
         return Budgets(model, self._tools(model, search))
+
+    def reverse(
+        self, model: CoverModel, search: Search, optimum: Placement, columns: Sequence[int]
+    ) -> Iterator[Reversal]:
+        from .answering.sensitivity import reversals
+
+        return reversals(model, optimum, columns, self._tools(model, search))
 
     def _tools(self, model: CoverModel, search: Search) -> "Tools":
         from .bounding.branch_and_cut import BranchAndCut

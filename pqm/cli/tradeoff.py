@@ -107,7 +107,7 @@ def tradeoff(
 
 def _print_curve(curve: Tradeoff) -> None:
     aim, counts = curve.model.aim, ["Best placements"] * (curve.goal is Goal.COUNT)
-    say_each(filter(None, (source_summary(curve.network), aim and aim.summary())))
+    say_each(filter(None, (source_summary(curve.network), aim.summary() if aim else "")))
     say(f"100% of coverage is {curve_report.all_coverage(curve)}.")
 
     def figures(point: curve_report.Point) -> list[str]:

@@ -70,6 +70,24 @@ class CurveTracing(Protocol):
         """`model` asks for a budget, which gives the weights. Its own limit does not matter."""
 
 
+class Reversal(NamedTuple):
+    """A cheapest cover among those that decide `column` otherwise than a given optimum does."""
+
+    column: int
+    changes: Sequence[int]
+    """The columns in which it differs from that optimum."""
+
+
+@runtime_checkable
+class Reversing(Protocol):
+    """A backend that prices the reversal of many columns for less than it takes to solve for each."""
+
+    def reverse(
+        self, model: CoverModel, search: Search, optimum: Placement, columns: Sequence[int]
+    ) -> Iterator[Reversal]:
+        """Proven answers, in any order. Each of `columns` has one, but hard ones may be left out."""
+
+
 class LinearRow(NamedTuple):
     """The sum of coefficient times column is at least `at_least`."""
 

@@ -49,6 +49,11 @@ class Relaxation:
         else:
             self._simplex = Simplex(part.costs, rows, search)
 
+    @property
+    def rows(self) -> Inequalities:
+        """With the cuts in use. Once there is no kernel, their names rise."""
+        return self._rows
+
     def widen(self) -> bool:
         """Whether there was a kernel to leave."""
         if not self._kernel:
