@@ -14,11 +14,13 @@ from ..contract.terms import Status
 from ..planning import plans
 from ..planning.analysis import parse_choice
 from ..planning.plans import DEFAULT_TOP, PICTURE_SUFFIXES, TABLE_SUFFIXES
+from ..planning.sensitivity import check_sensitivity
 from ..planning.spreadsheets import check_suffix
 from ..running.solving import DEFAULT_BACKEND, cut_short
 from ..support.errors import InputError
 from ..support.files import check_outputs
 from ..support.interrupts import STOPS, stop_reason
+from ..support.progress import progress_sent_to
 from .options import (
     JsonOption,
     ModelOptions,
@@ -26,7 +28,7 @@ from .options import (
     settings_without,
     with_option_groups,
 )
-from .output import print_json, progress, say
+from .output import print_error, print_json, progress, say
 from .plan_report import plan_facts, print_plan
 from .solve import EXIT_BY_STATUS, present, solve_with_progress
 from .subject import say_subject, subject_facts
@@ -44,6 +46,9 @@ def plan(
     choose: Annotated[
         str, typer.Option(metavar="RANK", help="The one to show in detail: a rank, or an offer such as P2.")
     ] = "1",
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Find what requiring or forbidding each bus would cost.")
+    ] = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")] = None,
     output: Annotated[
         list[Path] | None,
@@ -80,6 +85,8 @@ def plan(
     if find_backend(backend).describe().counts_only:
         raise InputError(f"{backend} only counts, and a plan needs the optima themselves")
     source, model = model_options.read(network)
+    if sensitivity:
+        check_sensitivity(model)
     source = plans.located(source, coordinates)
     result, left = solve_with_progress(model, backend, settings)
     doing, refusal = "planning", None
@@ -88,12 +95,15 @@ def plan(
         unspent = left.started + left.seconds - time.perf_counter()
         curve_seconds = min(curve_seconds, max(0, unspent / 4))
 
-    def make_and_show() -> str | None:
-        nonlocal doing, refusal
-        with progress(doing) as update:
-            made = plans.plan(
+    def make() -> plans.Plan:
+        with progress(doing):
+            return plans.plan(
                 source, result, top=top, choose=choose, allow_unproven=True, curve_time=curve_seconds
             )
+
+    def show(made: plans.Plan) -> str | None:
+        nonlocal doing, refusal
+        with progress(doing) as update:
             # The files come first, so that a slow reader of the output cannot use up their time.
             for path, write in (*((path, made.write_tables) for path in outputs), (plot, made.plot)):
                 if path:
@@ -104,7 +114,9 @@ def plan(
                         refusal = refusal or error
         doing = "printing"
         if as_json:
-            search = {"status": result.status} if made.proven else result.to_dict(0)
+            search = (
+                {"status": result.status, "message": result.message} if made.proven else result.to_dict(0)
+            )
             return json.dumps({**search, **plan_facts(made), **subject_facts(source, model)})
         say_subject(source, model)
         print_plan(made, choose)
@@ -116,13 +128,24 @@ def plan(
         left = replace(left, seconds=None)
     if result.status is Status.COMPLETE or (result.status is Status.LIMIT and result.best is not None):
         try:
-            text = left.run(make_and_show)
+            made = left.run(make)
+            if sensitivity:
+                with progress("sensitivity") as update, progress_sent_to(update):
+                    found = plans.sensitivity_within(left, made, backend, settings)
+                made = replace(made, sensitivity=found)
+                if found.status is not Status.COMPLETE:
+                    # What is proven is still written, as it is after a search that was stopped.
+                    result = replace(result, status=found.status, message=found.message)
+                    left = replace(left, seconds=None)
+            text = left.run(lambda: show(made))
         except STOPS as stop:
             result = cut_short(result, f"{stop_reason(stop)} while {doing}")
             verdict = "The plan is unfinished."
         else:
             if text:
                 print_json(text)
+            if result.status is Status.ERROR:
+                print_error(f"{backend} failed: {result.message}")
             if refusal:
                 raise refusal
             raise typer.Exit(EXIT_BY_STATUS[result.status])

@@ -8,6 +8,7 @@ from ..model.wiring import Wirings
 from ..planning import summary
 from ..planning.analysis import Ranked
 from ..planning.plans import Plan
+from ..planning.sensitivity import Sensitivity
 from ..planning.tables import difference
 from ..support.errors import name_some
 from ..support.numerals import cost_for_people, cost_text, count_for_people, count_text, percent
@@ -39,6 +40,17 @@ def plan_facts(made: Plan) -> dict[str, object]:
         ],
         "observers": made.observers,
         "dark_if_failed": made.dark_if_failed,
+        **(_sensitivity_facts(made.sensitivity) if made.sensitivity else {}),
+    }
+
+
+def _sensitivity_facts(found: Sensitivity) -> dict[str, object]:
+    return {
+        "sensitivity": {
+            bus: {way: None if rise is None else cost_text(rise) for way, rise in rises._asdict().items()}
+            for bus, rises in found.rises.items()
+        },
+        "sensitivity_not_reached": found.not_reached,
     }
 
 
@@ -97,6 +109,8 @@ def print_plan(made: Plan, choice: str) -> None:
         say(f"Chosen, {'rank ' * choice.isdecimal()}{choice.upper()}: {_buses(made, made.chosen)}")
     _print_installation(made)
     _print_observers(made)
+    if made.sensitivity:
+        _print_sensitivity(made, made.sensitivity)
     if not made.proven:
         say()
         say(f"Shown: {summary.standing(made)}.")
@@ -209,6 +223,25 @@ def _print_observers(made: Plan) -> None:
     failures = sorted(made.dark_if_failed.items(), key=lambda failure: -len(failure[1]))
     lost = [(_buses(made, [monitor]), named(things)) for monitor, things in failures]
     _table(("If this monitor fails", "These faults are missed" if is_sags else "These go dark"), lost)
+
+
+def _print_sensitivity(made: Plan, found: Sensitivity) -> None:
+    say()
+    say(f"Sensitivity: how much the optimal cost would rise. {found.proof()}")
+    free = [bus for bus, rises in found.rises.items() if rises.required == rises.forbidden]
+    barred = [bus for bus, rises in found.rises.items() if rises.required is None]
+    for title, buses in (
+        ("No rise, whether required or forbidden", free),
+        ("No placement if forbidden", found.indispensable()),
+        ("No placement if required", barred),
+    ):
+        if buses:
+            say(f"{title} ({len(buses):,}): {_buses(made, buses)}")
+    for header, rises in (
+        (("Dearest to lose", "Rise if forbidden"), found.dearest_to_lose()),
+        (("Cheapest to bring in", "Rise if required"), found.cheapest_to_add()),
+    ):
+        _table(header, [(_buses(made, [bus]), cost_for_people(rise)) for bus, rise in rises], header[1:])
 
 
 def _table(

@@ -18,6 +18,7 @@ from ..optima.diagram import Diagram
 from ..support.errors import InputError
 from .alternatives import best_at_each_cost, most_different
 from .ranking import count_heaviest, heaviest_members
+from .sensitivity import Sensitivity
 from .tallies import column_shares, groups_in_all, size_histogram
 
 DIFFERENT_OFFERED = 5
@@ -65,6 +66,8 @@ class Analysis:
     """For every chosen monitor, the buses or faults that are not observed without it."""
     exact_curve: ExactCurve | None = field(default=None, repr=False, compare=False)
     """What to hold the order of installation against, if that was asked for."""
+    sensitivity: Sensitivity | None = field(default=None, repr=False)
+    """If it was asked for."""
 
     @property
     def noun(self) -> str:

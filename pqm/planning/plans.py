@@ -1,10 +1,12 @@
 """A plan as users hold it: the analysis, and the ways to write it out."""
 
 import math
+import time
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ..contract.registry import BackendLike, name_backend
 from ..contract.result import Result
 from ..contract.settings import Settings
 from ..model.cover import CoverModel
@@ -17,6 +19,7 @@ from . import spreadsheets
 from .analysis import Analysis, analyse, analyse_best
 from .drawing import PICTURE_SUFFIXES as PICTURE_SUFFIXES
 from .installation import Installation, order_installation
+from .sensitivity import Sensitivity, check_sensitivity
 from .tables import plan_tables
 
 if TYPE_CHECKING:
@@ -27,6 +30,8 @@ if TYPE_CHECKING:
 DEFAULT_TOP = 5
 PAGE_SUFFIX = ".html"
 TABLE_SUFFIXES = (*spreadsheets.SUFFIXES, PAGE_SUFFIX)
+
+_AN_INSTANT = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +79,8 @@ def plan(
     coordinates: StrPath | None = None,
     allow_unproven: bool = False,
     curve_time: float = 0,
+    sensitivity: bool = False,
+    backend: BackendLike | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Plan:
@@ -83,9 +90,13 @@ def plan(
     not complete gives a plan of its best placement, whose `proven` is False.
     Up to `curve_time` further seconds go to comparing the order of installation with the exact curve.
     Past `time_limit` seconds or `memory_limit` megabytes it raises `LimitReached`.
+    With `sensitivity`, the result's backend, or else `backend`, finds what requiring or forbidding each bus
+    would cost. A limit in that step raises nothing, and leaves some buses `not_reached`.
     """
     asked = Settings(time_limit=time_limit, memory_limit=memory_limit)
     check_curve_time(curve_time)
+    if sensitivity and result.model:
+        check_sensitivity(result.model)
     network = located(network, coordinates)
 
     def work() -> Analysis:
@@ -93,12 +104,27 @@ def plan(
             return analyse_best(network, result)
         return analyse(network, result, top, choose)
 
-    analysis = Limits(asked.time_limit, asked.memory_limit).run(work)
+    limits = Limits(asked.time_limit, asked.memory_limit)
+    analysis = limits.run(work)
+    if sensitivity:
+        analysis = replace(
+            analysis, sensitivity=sensitivity_within(limits, analysis, backend or result.backend)
+        )
     if curve_time:
         from .shortfall import exact_curve  # most plans need none of its modules
 
         analysis = replace(analysis, exact_curve=exact_curve(analysis, curve_time, asked.memory_limit))
     return Plan(**{field.name: getattr(analysis, field.name) for field in fields(analysis)})
+
+
+def sensitivity_within(
+    limits: Limits, analysis: Analysis, backend: BackendLike, settings: Settings | None = None
+) -> Sensitivity:
+    from .reversing import sensitivity_of  # most plans need none of its modules
+
+    left = limits.seconds and max(_AN_INSTANT, limits.started + limits.seconds - time.perf_counter())
+    settings = replace(settings or Settings(), time_limit=left, memory_limit=limits.megabytes)
+    return sensitivity_of(analysis, name_backend(backend), settings)
 
 
 def check_curve_time(seconds: float) -> None:

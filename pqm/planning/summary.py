@@ -17,6 +17,7 @@ _ONLY_OPTIMUM = (
     "There is only one optimum. To have a choice, ask for placements that cost a little more, "
     "with --within 1% or --cheapest 1000. --sensitivity gives the price of requiring or forbidding each bus."
 )
+_SENSITIVITY = "How much the optimal cost rises if a bus is required, or forbidden."
 
 ORDER = (
     "Existing and required monitors come first. Each next one is the monitor of this plan that adds the "
@@ -151,6 +152,7 @@ def summary_table(plan: Analysis, installation: Installation) -> Table:
         ("Unobserved", name_some(installation.unobserved, 30) or None),
         ("Order of installation", ORDER),
         ("Against the exact curve", against_the_curve(plan, installation)),
+        ("Sensitivity", f"{_SENSITIVITY} {plan.sensitivity.proof()}" if plan.sensitivity else None),
         ("Other placements", lack_of_choice(plan) or None),
         ("Backend", plan.result.backend if plan.result else None),
     ]

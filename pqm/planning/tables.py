@@ -1,5 +1,6 @@
 """A plan as tables. One bus to a cell, so that no list can outgrow it; only a monitor's lines share one."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ..model.aims import Labels
@@ -7,6 +8,7 @@ from ..model.network import Network
 from ..model.wiring import Wirings
 from .analysis import Analysis, Ranked
 from .installation import Installation
+from .sensitivity import Sensitivity
 from .spreadsheets import Cell, Table
 from .summary import summary_table
 
@@ -18,6 +20,8 @@ def plan_tables(plan: Analysis, installation: Installation) -> dict[str, Table]:
     if installation.unobserved:
         rows = [(thing, names.get(thing, "")) for thing in installation.unobserved]
         tables["unobserved"] = Table((plan.noun, "name"), rows)
+    if plan.sensitivity:
+        tables["sensitivity"] = _sensitivity(plan, plan.sensitivity)
     tables["buses"] = _buses(plan)
     if plan.proven:
         tables["top"] = _ranking(plan)
@@ -62,6 +66,22 @@ def _monitors(plan: Analysis, installation: Installation) -> Table:
             for step in steps
         ]
     return _from_columns(columns)
+
+
+def _sensitivity(plan: Analysis, found: Sensitivity) -> Table:
+    """From the monitor that is dearest to lose to the bus that is dearest to bring in."""
+
+    def order(bus: str) -> float:
+        required, forbidden = (math.inf if rise is None else float(rise) for rise in found.rises[bus])
+        return required - forbidden
+
+    names = bus_names(plan)
+    rows: list[tuple[Cell, ...]] = [
+        (bus, names.get(bus, ""), *("impossible" if rise is None else rise for rise in found.rises[bus]))
+        for bus in sorted(found.rises, key=order)
+    ]
+    rows += [(bus, names.get(bus, ""), "not reached", "not reached") for bus in found.not_reached]
+    return Table(("bus", "name", "required", "forbidden"), rows)
 
 
 def _buses(plan: Analysis) -> Table:

@@ -22,6 +22,8 @@ _ROOT_PATIENCE = 8
 _DISTANCES = (1, 2, 2, 2, 3)
 _LEAST_BATCH = 5
 _MAX_NODES = 100
+# Once so many more searches have failed than succeeded, the rest are better left to whole solves.
+_SEARCHES_IN_VAIN = 3
 
 
 class _Prices(NamedTuple):
@@ -46,9 +48,7 @@ class Reversals:
 
     def settle(self, wanted: Mask) -> Iterator[tuple[int, list[int]]]:
         """Each column that is settled, with those that change with it. Hard ones are left out."""
-        if (base := self._at_optimum()) is None:
-            return
-        waiting = wanted.copy()
+        base, waiting, patience = self._at_optimum(), wanted.copy(), _SEARCHES_IN_VAIN
 
         def settled() -> Iterator[tuple[int, list[int]]]:
             for column in (waiting & (self._lower >= self._upper)).nonzero()[0].tolist():
@@ -63,9 +63,10 @@ class Reversals:
                 yield from settled()
                 base = self._at_optimum()
         for column in waiting.nonzero()[0].tolist():
-            if waiting[column]:
+            if waiting[column] and patience:
                 self._branch(column)
                 yield from settled()
+                patience += -1 if waiting[column] else 1
 
     def _at_optimum(self) -> _Prices | None:
         """Prices that prove the optimum, if cuts can find some."""

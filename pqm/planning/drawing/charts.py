@@ -12,9 +12,13 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...model.network import Network
 from ...model.wiring import Wirings
+from ...support.files import printable
+from ...support.numerals import cost_for_people
 from ..analysis import Analysis
 from ..installation import Installation
+from ..sensitivity import Sensitivity
 from ..summary import things, words
+from ..tables import bus_names
 from .scene import GREY, INK, PALE, RING
 
 Chart = Callable[[Axes], None]
@@ -22,11 +26,15 @@ Chart = Callable[[Axes], None]
 CHART_INCHES = 3.7
 _MOST_IN_A_ROW = 3
 _MOST_NAMED = 12
+_LONGEST_LABEL = 18
 
 
 def charts_asked_for(plan: Analysis, installation: Installation) -> list[Chart]:
     """Those that answer an option, and so belong under any map."""
-    return [partial(_by_premium, plan)] if len(plan.by_premium) > 1 else []
+    charts: list[Chart] = [partial(_by_premium, plan)] if len(plan.by_premium) > 1 else []
+    if plan.sensitivity and plan.sensitivity.dearest_to_lose():
+        charts.append(partial(_dearest_to_lose, plan, plan.sensitivity))
+    return charts
 
 
 def all_charts(plan: Analysis, installation: Installation) -> list[Chart]:
@@ -122,3 +130,23 @@ def _by_premium(plan: Analysis, axes: Axes) -> None:
     axes.margins(0.1)
     plain_numbers(axes, "x", whole=not plan.model.cost_decimals)
     plain_numbers(axes, "y", whole=True)
+
+
+def _dearest_to_lose(plan: Analysis, found: Sensitivity, axes: Axes) -> None:
+    buses, rises = zip(*found.dearest_to_lose()[:_MOST_NAMED], strict=True)
+    names = bus_names(plan)
+    labels = [printable(f"{bus} {names.get(bus, '')}".strip()) for bus in buses]
+    labels = [
+        label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…" for label in labels
+    ]
+    bars = axes.barh(range(len(buses)), list(map(float, rises)), color=INK)
+    axes.bar_label(bars, list(map(cost_for_people, rises)), size=8.5, padding=2)
+    axes.set_yticks(range(len(buses)), labels, size=8.5)
+    axes.set(xlim=(0, 1.3 * float(rises[0])), ylim=(len(buses) - 0.4, -0.6), xticks=[])
+    notes = ["Rise in cost if forbidden"]
+    if needed := len(found.indispensable()):
+        notes.append(f"Not shown: {needed:,} that every placement needs")
+    if found.not_reached:
+        notes.append(f"UNFINISHED: {len(found.not_reached):,} not reached")
+    axes.set(title="Monitors dearest to lose", xlabel="\n".join(notes))
+    axes.spines["bottom"].set_visible(False)
