@@ -10,7 +10,7 @@ from decimal import Decimal
 from itertools import chain
 from pathlib import Path
 from statistics import geometric_mean, median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,8 @@ class Timing(NamedTuple):
     cost: Decimal
 
 
-def direct_highs(model: pqm.CoverModel) -> Timing:
-    """HiGHS at its defaults otherwise, with the rows loaded by one `addRows`."""
+def direct_highs(model: pqm.CoverModel, amend: Callable[[Any], object] = lambda highs: None) -> Timing:
+    """HiGHS at its defaults otherwise, with the rows loaded by one `addRows`. `amend` may add to them."""
     import highspy
 
     started = time.perf_counter()
@@ -45,6 +45,7 @@ def direct_highs(model: pqm.CoverModel) -> Timing:
     members = np.fromiter(chain.from_iterable(model.rows), dtype=np.int32)
     limits = np.array(model.demands, dtype=float), np.full(height, np.inf)
     highs.addRows(height, *limits, len(members), starts, members, np.ones(len(members)))
+    amend(highs)
     highs.run()
     if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
         raise pqm.SolverFailure(f"HiGHS ended on {model.name} with {status.name}")
