@@ -4,7 +4,7 @@ import argparse
 import sys
 import time
 from collections import Counter
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from random import Random
@@ -17,15 +17,23 @@ from pqm_backends.bnb.core.techniques import Technique
 from pqm import CoverModel, Goal, LimitReached, Network, Search, build_model
 from pqm.certificates.checker.lines import SHAPES
 from pqm.certificates.checking import Certificate, FailedStep
-from pqm.certificates.fingerprints import same_members
 from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings
-from pqm.model.generators import generate
+from pqm.fuzzing.questions import QUESTIONS, with_question
+from pqm.fuzzing.shrinking import shrinking
+from pqm.fuzzing.truth import hold_to
+from pqm.model.generators import Draws, generate
+from pqm.model.saved import save_model
+from pqm.running.summary import put_in_order
 
 from .helpers.result_pages import RESULTS, machine, table, write_page
 from .helpers.small_budgets import small_budgets
 
 SECONDS_PER_MODEL = 5
+SECONDS_TO_SHRINK = 120
+SHARE_WITH_A_QUESTION = 0.3
+SMALLER_WITH_A_QUESTION = 3
+"""A slack of a whole monitor leaves little to exclude, so such a model has this many times fewer columns."""
 SIZES = {"grid": (300, 2000), "meshed grid": (50, 400), "sparse cover": (50, 90), "wide cover": (100, 1000)}
 COSTS = {
     "unit": lambda draws: 1,
@@ -72,15 +80,29 @@ def certify(model: CoverModel, off=(), seconds: float | None = None) -> Certifie
     Bnb("bnb").solve(model, search)
     lines = list(certificate_lines(model, search.proof))
     outcome = Certified(search, Counter(line.split()[0] for line in lines[5:]))
+    put_in_order(model, search)
+    merit = None if search.optimum is None else model.merit(search.optimum)
     try:
-        cost, optima = Certificate("".join(lines).encode(), "certificate", model, lambda: None).prove()
+        certificate = Certificate("".join(lines).encode(), "certificate", model, lambda: None, stored=False)
+        hold_to(certificate, model, merit, search.optima)
     except FailedStep as failure:
         return replace(outcome, fault=str(failure))
-    if cost != search.optimum or (
-        cost is not None and not same_members(optima.diagram, search.optima.diagram)
-    ):
-        return replace(outcome, fault="the certificate proves another set than bnb gave")
     return outcome
+
+
+def record_fault(model: CoverModel, off, fault: str, path: Path) -> str:
+    """Shrink the model for as long as its certificate fails, save it, and say what is wrong."""
+    deadline = time.perf_counter() + SECONDS_TO_SHRINK
+
+    def shows_fault(simpler: CoverModel) -> bool:
+        with suppress(LimitReached):
+            return time.perf_counter() < deadline and bool(certify(simpler, off, SECONDS_PER_MODEL).fault)
+        return False
+
+    *_, small = model, *shrinking(model, shows_fault)
+    save_model(small, path, note=fault)
+    size = f"{len(small.columns)} columns"
+    return f"`{path.name}`, shrunk to {size}, with {', '.join(off) or 'nothing'} off: {fault}"
 
 
 def grid(size: int, lines_per_bus: float, draws: Random) -> Network:
@@ -116,26 +138,36 @@ class Tally:
     endings: Counter[tuple[str, str]] = field(default_factory=Counter)
     models_with: Counter[str] = field(default_factory=Counter)
     totals: Counter[str] = field(default_factory=Counter)
+    questions: Counter[tuple[str, str]] = field(default_factory=Counter)
     faults: list[str] = field(default_factory=list)
 
 
-def run_campaign(models: int, seed: int) -> Tally:
+def run_campaign(models: int, seed: int, folder: Path) -> Tally:
     tally = Tally()
     for index in range(models):
         draws = Random(f"{seed} {index}")
         family = draws.choice(list(SIZES))
         low, high = SIZES[family]
-        model = draw_model(family, round(low * (high / low) ** draws.random()), draws)
+        size, asking = low * (high / low) ** draws.random(), Draws("question", seed, index)
+        if asking.chance(SHARE_WITH_A_QUESTION):
+            model = draw_model(family, round(size / SMALLER_WITH_A_QUESTION), draws)
+            model = with_question(model, list(QUESTIONS), asking)
+        else:
+            model = draw_model(family, round(size), draws)
         off = draws.sample([each for each in Technique if each not in _NEEDED], draws.choice([0, 0, 1, 2]))
         tally.sizes[family].append(len(model.columns))
-        try:
-            with small_budgets(draws.choice([1, 2, 2, 3])) if draws.random() < 0.7 else nullcontext():
+        ending, outcome = "stopped", None
+        with small_budgets(draws.choice([1, 2, 2, 3])) if draws.random() < 0.7 else nullcontext():
+            with suppress(LimitReached):
                 outcome = certify(model, off, SECONDS_PER_MODEL)
-        except LimitReached:
-            tally.endings[family, "stopped"] += 1
+                ending = "faulty" if outcome.fault else "certified"
+            if outcome and outcome.fault:
+                path = folder / f"certified-campaign-{seed}-{index}.json"
+                tally.faults.append(record_fault(model, off, outcome.fault, path))
+        tally.endings[family, ending] += 1
+        tally.questions[model.question.name, ending] += 1
+        if outcome is None:
             continue
-        tally.endings[family, "faulty" if outcome.fault else "certified"] += 1
-        tally.faults += [f"Model {index}: {outcome.fault}"] if outcome.fault else []
         used = outcome.search.work + outcome.steps
         tally.models_with.update(used.keys())
         tally.totals.update(used)
@@ -157,6 +189,7 @@ def write_summary(path: Path, tally: Tally, command: str) -> None:
         for family, sizes in tally.sizes.items()
         if sizes
     ]
+    questions = [[name, *(tally.questions[name, e] for e in endings)] for name in ("optima", *QUESTIONS)]
     steps = [word for word in SHAPES if word not in ("costs", "fixed", "rows")]
     write_page(
         path,
@@ -166,6 +199,9 @@ def write_summary(path: Path, tally: Tally, command: str) -> None:
         "columns. About half have one or two techniques off, and 70% run with the engine's budgets cut "
         f"down, so that they reach its rarer paths. A search is stopped after {SECONDS_PER_MODEL} s.",
         table(["Family", "Columns", "Median", *map(str.capitalize, endings)], families),
+        f"{SHARE_WITH_A_QUESTION:.0%} of the models ask a question that is drawn as by `pqm fuzz`, and have "
+        f"{SMALLER_WITH_A_QUESTION} times fewer columns.",
+        table(["Question", *map(str.capitalize, endings)], questions),
         "\n".join(f"- {fault}" for fault in tally.faults),
         "## Techniques",
         table(
@@ -183,7 +219,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--output", type=Path, default=RESULTS / "certified-campaign.md")
     options, started = parser.parse_args(arguments), time.perf_counter()
-    tally = run_campaign(options.models, options.seed)
+    tally = run_campaign(options.models, options.seed, options.output.parent)
     command = f"python -m experiments.certified_campaign --models {options.models} --seed {options.seed}"
     write_summary(
         options.output, tally, f"Made by `{command}` in {time.perf_counter() - started:.0f} s ({machine()})."

@@ -7,12 +7,14 @@ from pathlib import Path
 from random import Random
 
 from pqm.contract.protocols import IncrementalBackend
+from pqm.contract.settings import Settings
 from pqm.contract.terms import Status
+from pqm.fuzzing.trials import Outcome, try_model
 from pqm.model.cover import CoverModel
 from pqm.model.generators import FAMILIES, generate
 
+from .helpers.panel import SECONDS_PER_RUN, Panel
 from .helpers.result_pages import RESULTS, table, write_page
-from .helpers.trials import Panel
 
 BACKENDS = ("cpsat", "highs", "gurobi", "scip", "pulp-cbc", "pulp-glpk")
 FACTORS = (1, 10, 1000)
@@ -32,9 +34,9 @@ def near_ties(total: int, seed: int) -> CoverModel:
 def mistakes(panel: Panel, name: str, total: int, models: int) -> str:
     tally: Counter[str] = Counter()
     for seed in range(models):
-        outcome = panel.try_model(near_ties(total, seed), {"brute": {}, name: {}})
-        if not outcome.agreed:
-            tally["wrong" if outcome.results[-1].status is Status.COMPLETE else "stopped"] += 1
+        trial = try_model(panel[name], near_ties(total, seed), Settings(time_limit=SECONDS_PER_RUN))
+        if trial.outcome is not Outcome.RIGHT:
+            tally["wrong" if trial.claim and trial.claim.status is Status.COMPLETE else "stopped"] += 1
     return f"{tally['wrong']} wrong, {tally['stopped']} stopped" if tally else "all right"
 
 
@@ -43,7 +45,7 @@ def main() -> None:
     parser.add_argument("--models", type=int, default=500)
     parser.add_argument("--output", type=Path, default=RESULTS / "cost-ranges.md")
     options = parser.parse_args()
-    panel, rows = Panel(["brute", *BACKENDS]), []
+    panel, rows = Panel(BACKENDS), []
     for name, backend in panel.backends.items():
         if isinstance(backend, IncrementalBackend):
             limit = backend.max_total_cost
@@ -55,9 +57,9 @@ def main() -> None:
         options.output,
         "# The range of costs that each solver resolves",
         f"Made by `python -m experiments.cost_ranges --models {options.models}`. Each cell is that many "
-        "small models with near ties, held to `brute`. Their costs add up to the backend's limit, or, with "
-        "the limit lifted, to a multiple of it. *In digits* keeps the limit, and the costs add up to "
-        f"{IN_DIGITS:.0e}. *Wrong* is a false answer called complete; *stopped* is a "
+        "small models with near ties, judged as by `pqm fuzz`. Their costs add up to the backend's limit, "
+        "or, with the limit lifted, to a multiple of it. *In digits* keeps the limit, and the costs "
+        f"add up to {IN_DIGITS:.0e}. *Wrong* is a false answer called complete; *stopped* is a "
         "run that ended as an error or at a limit.",
         table(
             ["Backend", "Version", "Limit", *(f"Limit × {factor:,}" for factor in FACTORS), "In digits"], rows

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from ..certificates.checking import FailedStep
+from ..certificates.checking import Certificate, FailedStep
 from ..certificates.fingerprints import same_members
 from ..contract.result import Result
 from ..contract.settings import Settings
 from ..contract.terms import Status
 from ..model.cover import CoverModel
+from ..model.questions.optima import Merit
+from ..optima.optima_set import OptimaSet
 from ..running.certifying import fresh_certificate
 from ..running.solving import DEFAULT_BACKEND, run_backend
 from ..support.errors import BackendUnavailable, LimitReached, SolverFailure
@@ -51,9 +53,16 @@ def _tried_in_full(model: CoverModel) -> Result:
 
 def _certified(model: CoverModel) -> Result:
     result, certificate = fresh_certificate(model, Settings(time_limit=SECONDS), lambda: None)
-    proven = certificate.prove()
-    if proven.optima.count != result.count or (
-        result.optima and not same_members(proven.optima.diagram, result.optima.diagram)
-    ):
-        raise FailedStep(f"the certificate proves another set than {DEFAULT_BACKEND} gave")
+    hold_to(certificate, model, result.merit, result.optima)
     return replace(result, backend=CERTIFICATE)
+
+
+def hold_to(
+    certificate: Certificate, model: CoverModel, merit: Merit | None, optima: OptimaSet | None
+) -> None:
+    """Raises `FailedStep` unless `certificate` proves just this answer. With no `merit`, it is "no cover"."""
+    score, proven = certificate.prove()
+    if merit != (None if score is None else model.merit(score)):
+        raise FailedStep(f"the certificate proves another cost than {DEFAULT_BACKEND} gave")
+    if score is not None and not (optima and same_members(proven.diagram, optima.diagram)):
+        raise FailedStep(f"the certificate proves another set than {DEFAULT_BACKEND} gave")

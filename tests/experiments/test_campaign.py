@@ -1,11 +1,9 @@
-"""The differential campaign finds a planted fault, shrinks it and replays it."""
+"""The differential campaign finds a planted fault, shrinks it and saves it."""
 
-import pytest
-
-from experiments import campaign, paper_tables
+from experiments import campaign, certified_campaign, paper_tables
 from experiments.cut_strategies import compared
-from experiments.helpers.shrinking import shrink
-from experiments.helpers.trials import Panel, load_trial, save_trial
+from experiments.helpers.panel import Panel
+from pqm import fuzz, load
 from pqm.contract.terms import Status
 from pqm.model.generators import generate
 from pqm.running.solving import solve
@@ -17,7 +15,7 @@ def test_a_clean_campaign(tmp_path):
     assert not list(tmp_path.glob("*.json"))
 
 
-def test_a_planted_fault_is_found_shrunk_and_replayed(tmp_path, monkeypatch, capsys):
+def test_a_planted_fault_is_found_shrunk_and_saved(tmp_path, monkeypatch):
     panel = Panel(["bnb", "bnb-classic", "cpsat-native"])
     classic = type(panel.backends["bnb-classic"])
     honest = classic.solve
@@ -27,36 +25,30 @@ def test_a_planted_fault_is_found_shrunk_and_replayed(tmp_path, monkeypatch, cap
         del search.placements[2:3]
         return status
 
-    with monkeypatch.context() as patch:
-        patch.setattr(classic, "solve", forgets_its_third_optimum)
-        patch.setattr(campaign, "MOST_SHRUNK", 1)
-        patch.setattr(campaign, "MOST_COLUMNS", 10)
-        tally = campaign.run_campaign(panel, 31, 0, tmp_path)
-        (saved,) = tmp_path.glob("*.json")
-        assert campaign.main(["--replay", str(saved)]) == 1
+    monkeypatch.setattr(classic, "solve", forgets_its_third_optimum)
+    monkeypatch.setattr(campaign, "MOST_SHRUNK", 1)
+    monkeypatch.setattr(campaign, "MOST_COLUMNS", 10)
+    tally = campaign.run_campaign(panel, 31, 0, tmp_path)
+    (saved,), (finding,) = tmp_path.glob("*.json"), tally.findings
     assert tally.facts["faulty"] and tally.facts["agreed"] == 31 - tally.facts["faulty"]
-    assert "bnb-classic claims to be complete, but lacks an optimum" in capsys.readouterr().out
-    assert len(load_trial(saved)[0].columns) <= 4
-    assert campaign.main(["--replay", str(saved)]) == 0
+    assert {question for _, question in tally.models} == {"optima", "within", "cheapest", "budget"}
+    assert "bnb-classic " in finding and f"pqm fuzz bnb-classic --replay {saved.name}" in finding
+    assert len(load(saved).columns) <= 4
+    assert fuzz("bnb-classic", replay=load(saved)).verdict == "passed"  # its process has no planted fault
 
 
-def test_shrinking_keeps_only_what_the_fault_needs():
-    def shows_fault(model):
-        return 0 in model.costs and any(demand > 1 for demand in model.demands)
+def test_a_model_whose_certificate_fails_is_shrunk_and_saved(tmp_path, monkeypatch):
+    honest = certified_campaign.put_in_order
 
-    small = shrink(generate("mesh", 30, 0, costs="zero", demand=3, fixed=4), shows_fault)
-    assert (small.costs, small.rows, small.demands) == ((0,), ((),), (2,))
-    assert not small.fixed_in | small.fixed_out
+    def overstates_the_cost(model, search):
+        honest(model, search)
+        search.optimum += len(model.columns) > 2
 
-
-def test_a_saved_trial_comes_back_whole(tmp_path):
-    model, entrants = generate("tree", 9, 0, costs="decimal", demand=2, fixed=4), {"bnb": {"off": "cuts"}}
-    save_trial(tmp_path / "trial.json", model, entrants)
-    assert load_trial(tmp_path / "trial.json") == (model, entrants)
-    (tmp_path / "trial.json").write_text('{"version": 2}')
-    with pytest.raises(SystemExit) as leaving:
-        campaign.main(["--replay", str(tmp_path / "trial.json")])
-    assert leaving.value.code == 2
+    monkeypatch.setattr(certified_campaign, "put_in_order", overstates_the_cost)
+    monkeypatch.setattr(certified_campaign, "SIZES", {"grid": (30, 30)})
+    (fault,) = certified_campaign.run_campaign(1, 0, tmp_path).faults
+    (saved,) = tmp_path.glob("*.json")
+    assert "proves another cost" in fault and len(load(saved).columns) == 3
 
 
 def test_the_paper_s_second_table_as_committed(monkeypatch):
