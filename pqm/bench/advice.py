@@ -96,7 +96,7 @@ def _next_best(answer: Recommendation) -> Iterator[str]:
     elif second.solved < second.runs:
         yield (
             f"{opening} is {second.backend}. It solved {second.solved:,} of {second.runs:,} runs, "
-            f"and {first.backend} {first.solved:,}."
+            f"and {first.backend} solved {first.solved:,}."
         )
     else:
         sentence = f"{opening} is {second.backend}, which takes {times_as_long(second.ratio)} on average."

@@ -49,7 +49,7 @@ _SETTINGS = {
 # Paul Tol's "muted" and "vibrant" colours, which stay apart for most colour-blind readers.
 _COLOURS = "#0077bb #cc3311 #009988 #ee7733 #332288 #aa4499 #999933 #33bbee #882255 #117733 #555555 #cc6677"
 _MARKERS = "osD^vP*<>"
-_UNSOLVED = "#a33a00"
+_UNSOLVED, _UNSOLVED_BAND = "#a33a00", "#fbeee6"
 _BAND_MIDDLE = 0.955
 _MOST_BEYOND_THE_LISTS = 10**6
 """A count of more than this many times the longest list would flatten every line."""
@@ -232,6 +232,12 @@ def _one_by_one(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
                 cross = {**style, "marker": "x", "mew": 1.5}
                 axes.plot(place, row, transform=axes.get_yaxis_transform(), gid=backend, **cross)
                 place -= 0.02
+    if not runs["solved"].all():
+        band = Rectangle((0.87, 0), 0.13, 1, transform=axes.transAxes, color=_UNSOLVED_BAND, zorder=1.8)
+        axes.add_patch(band)
+        axes.text(
+            0.935, 0.97, "unsolved", transform=axes.transAxes, ha="center", va="top", color=_UNSOLVED, size=8
+        )
     solved = _solved_seconds(runs)
     low, high = max(solved.min(), 1e-6) / 2, solved.max() * 2
     axes.set(xlim=(low, high * (high / low) ** 0.15), ylim=(len(networks) - 0.6, -0.7))
@@ -258,8 +264,9 @@ def _growth(runs: pd.DataFrame, styles: Styles, axes: Axes) -> None:
     low, high = max(solved.min(), 1e-6) / 1.5, solved.max() * 1.5
     if any(misses.values()):
         high *= (high / low) ** 0.1
-        _band(axes, "unsolved", "#fbeee6", _UNSOLVED)
-    axes.set(xlim=(runs["size"].min() / 1.3, runs["size"].max() * 1.3), ylim=(low, high))
+        _band(axes, "unsolved", _UNSOLVED_BAND, _UNSOLVED)
+    smallest, largest = runs["size"].min(), runs["size"].max()
+    axes.set(xlim=(smallest / 1.3 / (largest / smallest) ** 0.15, largest * 1.3), ylim=(low, high))
     _log_scale(axes, "x", "buses")
     ticks: list[int] = []
     for size in sorted(misses, reverse=True):

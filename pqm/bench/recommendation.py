@@ -197,6 +197,7 @@ def _rank(field: Mapping[str, pd.DataFrame], these_networks: bool) -> list[Stand
         if solved[backend] < solved[pacemaker] or slower:
             rank = position
         about: dict[str, str] = max(runs["about"], key=len)
+        can_vary = len(runs) > (len(times[backend]) if these_networks else 1)
         timed, startup = solved[backend] > 0, startup_seconds(runs)
         ranking.append(
             Standing(
@@ -206,7 +207,7 @@ def _rank(field: Mapping[str, pd.DataFrame], these_networks: bool) -> list[Stand
                 runs=len(runs),
                 mean_seconds=means[backend] if timed else None,
                 ratio=means[backend] / means[first] if timed else None,
-                interval=interval(times[backend], times[first]) if timed and len(runs) > 1 else None,
+                interval=interval(times[backend], times[first]) if timed and can_vary else None,
                 startup_seconds=startup,
                 mean_with_startup=shifted_geometric_mean(runs["penalised"] + (startup or 0))
                 if timed

@@ -83,7 +83,7 @@ class Job:
         return self.network, self.seed, self.repeat
 
     def identity(self) -> dict[str, Any]:
-        """Stored digests rest on this, so a setting newer than 0.1.0 counts only where a suite changes it."""
+        """Stored digests rest on this, so a setting added since counts only where a suite changes it."""
         settings = {
             name: value
             for name, value in asdict(self.settings).items()

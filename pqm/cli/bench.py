@@ -2,19 +2,23 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .options import JsonOption
 from .output import Exit, print_json, print_table, progress, say
 
+if TYPE_CHECKING:
+    from ..bench.recommendation import Recommendation
+    from ..bench.tables import Table
+
 ResultsArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A folder written by `pqm bench`.")]
 
 
 def bench(
     suite: Annotated[
-        str, typer.Argument(metavar="SUITE", help="quick, paper, grids, models, or a TOML file.")
+        str, typer.Argument(metavar="SUITE", help="quick, paper, grids, models, planning, or a TOML file.")
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
     scheduler: Annotated[
@@ -90,30 +94,60 @@ def recommend(
     folder: ResultsArgument,
     open_source: Annotated[bool, typer.Option("--open-source", help="Only open-source solvers.")] = False,
     outside: Annotated[bool, typer.Option("--outside", help="Only solvers that are not pqm's own.")] = False,
+    by_size: Annotated[bool, typer.Option("--by-size", help="Also choose for each band of sizes.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Choose a backend for each goal and network size, from a benchmark's results."""
+    """Choose a backend for each goal, from a benchmark's results."""
     from ..bench import recommendation
     from ..bench.measurements import load_measurements
-    from ..bench.tables import ranking_table
 
     measurements = load_measurements(folder)
-    choices = recommendation.recommend(measurements, open_source=open_source, outside=outside)
+    admitted = {"open_source": open_source, "outside": outside}
+    answers = recommendation.answers(measurements, **admitted)
+    rankings = recommendation.recommend(measurements, by_size=by_size or as_json, **admitted)
     if as_json:
         print_json(
-            {"recommendations": [each.to_dict() for each in choices], "warnings": measurements.warnings()}
+            {
+                "answers": [each.to_dict() for each in answers],
+                "recommendations": [each.to_dict() for each in rankings],
+                "warnings": measurements.warnings(),
+            }
         )
     else:
-        for each in choices:
-            say(f"{each.contest.title}: use {each.advice}")
-            if each.ranking:
-                table = ranking_table(each)
-                print_table(table.header, [[cell.text for cell in row] for row in table.rows], table.numeric)
-            for backend, reason in each.excluded.items():
-                say(f"Not ranked: {backend}, as {reason}")
-            if each.thin:
-                say(f"The evidence is thin: {'; '.join(each.thin)}.")
-            say()
+        for answer in answers:
+            _print_answer(answer)
+        for ranking in rankings:
+            _print_ranking(ranking, with_verdict=by_size)
         for warning in measurements.warnings():
             say(f"Warning: {warning}")
-    raise typer.Exit(Exit.PROVEN if any(each.best for each in choices) else Exit.UNPROVEN)
+    raise typer.Exit(Exit.PROVEN if any(each.choice for each in answers) else Exit.UNPROVEN)
+
+
+def _print_answer(answer: "Recommendation") -> None:
+    from ..bench.advice import headline, sentences
+    from ..bench.tables import losses_table
+
+    say(headline(answer))
+    for sentence in sentences(answer):
+        say(f"  {sentence}")
+    say()
+    if answer.losses:
+        _print_cells(losses_table(answer))
+        say()
+
+
+def _print_ranking(ranking: "Recommendation", with_verdict: bool) -> None:
+    from ..bench.tables import ranking_table
+
+    say(ranking.contest.title + (f": use {ranking.advice}" if with_verdict else ""))
+    if ranking.ranking:
+        _print_cells(ranking_table(ranking))
+    for backend, reason in ranking.excluded.items():
+        say(f"Not ranked: {backend}, as {reason}")
+    if with_verdict and ranking.thin:
+        say(f"The evidence is thin: {'; '.join(ranking.thin)}.")
+    say()
+
+
+def _print_cells(table: "Table") -> None:
+    print_table(table.header, [[cell.text for cell in row] for row in table.rows], table.numeric)

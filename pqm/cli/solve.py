@@ -145,9 +145,10 @@ def solve_with_progress(
 
 
 def _race_with_progress(model: CoverModel, backends: str, settings: Settings) -> tuple[Result, Limits]:
-    from ..running.racing import choose_racers, run_race
+    from ..running.comparison import choose_backends
+    from ..running.racing import run_race
 
-    found = dict.fromkeys(choose_racers(backends), 0)
+    found = dict.fromkeys(choose_backends(backends, "--race"), 0)
     with progress(f"racing on {model.name}") as update:
 
         def listen(backend: str, tally: int) -> None:

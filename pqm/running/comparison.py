@@ -71,12 +71,12 @@ def compare(model: CoverModel, backends: Iterable[BackendLike] | None = None, **
     return run_comparison(model, choose_backends(backends), Settings(**settings))
 
 
-def choose_backends(backends: Iterable[BackendLike] | None) -> list[str]:
+def choose_backends(backends: Iterable[BackendLike] | None, flag: str = "--backends") -> list[str]:
     if backends is None:
         return backend_names()
     names = name_backends(backends)
     if not names:
-        raise InputError("--backends names no backend")
+        raise InputError(f"{flag} names no backend")
     check_backend_names(names)
     return names
 

@@ -9,7 +9,7 @@ from functools import partial
 from threading import Lock
 from typing import Any
 
-from ..contract.registry import BackendLike, check_backend_names, find_backend, name_backends
+from ..contract.registry import BackendLike, find_backend
 from ..contract.result import Finish, Result
 from ..contract.settings import Settings, takes_settings
 from ..contract.terms import Goal, Status
@@ -20,6 +20,7 @@ from ..referee.ruling import judge
 from ..support.errors import BackendUnavailable, InputError
 from ..support.interrupts import INTERRUPTED, STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import MEGABYTE, Limits
+from .comparison import choose_backends
 from .isolation import Run, run_isolated
 from .solving import refuted, unchecked
 
@@ -35,15 +36,7 @@ def race(model: CoverModel, backends: Iterable[BackendLike], **settings: Any) ->
     `time_limit` holds for each, and `memory_limit` for all together. With no proof, the result holds the best
     that any had found. `Result.race` tells what became of each.
     """
-    return run_race(model, choose_racers(backends), Settings(**settings))[0]
-
-
-def choose_racers(backends: Iterable[BackendLike]) -> list[str]:
-    names = name_backends(backends)
-    if not names:
-        raise InputError("--race names no backend")
-    check_backend_names(names)
-    return names
+    return run_race(model, choose_backends(backends, "--race"), Settings(**settings))[0]
 
 
 @ctrl_c_kept()
