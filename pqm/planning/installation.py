@@ -43,7 +43,7 @@ class Installation:
     observed: Decimal
     observable: Decimal
     unobserved: Labels
-    """The buses or faults that a monitor could observe, and none of these does."""
+    """The buses or faults that none of these monitors observes. Faults that no bus sees are left out."""
 
     def coverage(self, observed: Decimal) -> Fraction:
         return Fraction(observed) / Fraction(self.observable) if self.observable else Fraction(1)

@@ -1,6 +1,7 @@
 """Tables as DataFrames, CSV files or a workbook. Bus labels and names are always text."""
 
 import csv
+import textwrap
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
@@ -26,6 +27,8 @@ _SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
 _WIDEST_COLUMN = 90
 _ROWS_MEASURED = 200
+_LINE_POINTS = 15
+_MOST_LINES = 27
 
 
 class Table(NamedTuple):
@@ -124,11 +127,19 @@ def _fill(sheet: Any, table: Table, is_prose: bool) -> None:
             0 if isinstance(cell, float | Fraction) else len(str(_csv_cell(cell))) for cell in cells
         )
         sheet.column_dimensions[get_column_letter(column)].width = min(longest + 5, _WIDEST_COLUMN)
-    if not is_prose:
+    if is_prose:
+        # Not every spreadsheet makes a row taller for text that wraps.
+        for at, row in enumerate(table.rows, 2):
+            lines = max(len(textwrap.wrap(str(cell), _WIDEST_COLUMN - 5)) for cell in row)
+            sheet.row_dimensions[at].height = _LINE_POINTS * min(max(1, lines), _MOST_LINES)
+    else:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.header))}{len(table.rows) + 1}"
     titles = [styled(title) for title in table.header]
-    for title in titles:
-        title.font, title.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="12355B")
+    for title, cells in zip(titles, zip(*measured, strict=True), strict=True):
+        title.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+        title.fill = PatternFill("solid", fgColor="12355B")
+        if not is_prose and any(not isinstance(cell, str | None) for cell in cells):
+            title.alignment = Alignment(horizontal="right", indent=2)  # clear of the filter's button
     sheet.append(titles)
     for row in table.rows:
         sheet.append([stored(value) for value in row])

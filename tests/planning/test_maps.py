@@ -69,6 +69,12 @@ def test_buses_that_no_monitor_sees_have_a_style_of_their_own():
     assert styled == {"No monitor": [0, 2], "Not observed, and need not be": [3, 4], "Monitor": [1]}
 
 
+def test_a_missed_fault_is_marked_at_its_bus():
+    drawn = scene(pqm.load("ieee30"), sag_threshold=0.6, budget=2, require=[23, 27])
+    styled = {style.meaning: buses.tolist() for style, buses in drawn.buses.items()}
+    assert [drawn.network.buses[bus] for bus in styled["A fault here is missed"]] == ["1", "5", "11", "26"]
+
+
 def test_the_page_in_a_browser_with_no_network(tmp_path):
     browser_path = (
         shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -25,7 +25,7 @@ from ..spreadsheets import Cell, Table
 from ..summary import proof, words
 from .charts import CHART_INCHES, all_charts, draw_charts, grid_for
 from .figures import DPI, drawing
-from .scene import INK, OTHER_LINE, RING, Scene
+from .scene import INK, OTHER_LINE, RING, Scene, unobserved_buses
 
 _MARKERS = {"square": "square", "circle": "circle", "hexagon": "hex", "diamond": "diamond", "cross": "plus"}
 _CAPTIONS = {
@@ -126,7 +126,7 @@ def _map(plan: Analysis, installation: Installation, scene: Scene) -> Any:
         ring = {"fill_color": None, "line_color": RING, "legend_label": scene.ring_means}
         drawn.scatter(*points[scene.ringed].T.copy(), name="rings", tags=[1.6, 0], **ring)
 
-    notes, names, layers = _notes(plan, installation), scene.network.bus_names, []
+    notes, names, layers = _notes(plan, installation, scene), scene.network.bus_names, []
     for style, buses in scene.buses.items():
         labels = [scene.network.buses[bus] for bus in buses.tolist()]
         x, y = points[buses].T.copy()
@@ -157,7 +157,7 @@ def _map(plan: Analysis, installation: Installation, scene: Scene) -> Any:
     return drawn
 
 
-def _notes(plan: Analysis, installation: Installation) -> dict[str, str]:
+def _notes(plan: Analysis, installation: Installation, scene: Scene) -> dict[str, str]:
     """What hovering over a bus tells."""
     notes = defaultdict(list)
     bought = 0
@@ -171,7 +171,7 @@ def _notes(plan: Analysis, installation: Installation) -> dict[str, str]:
     for bus, monitors in plan.observers.items() if plan.noun == "bus" else ():
         if monitors and bus not in notes:
             notes[bus].append(f"Observed from {', '.join(dict.fromkeys(map(plan.bus_of, monitors[:8])))}")
-    for bus in installation.unobserved:
+    for bus in unobserved_buses(plan, installation, scene.network):
         notes[bus].append("Not observed" if plan.noun == "bus" else "A fault here is missed")
     for bus, role in plan.roles.items():
         if role == "sometimes":

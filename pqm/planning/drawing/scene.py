@@ -129,17 +129,24 @@ def _styled(plan: Analysis, installation: Installation, network: Network) -> dic
     if plan.noun == "bus":
         seen = {bus for step in installation.steps for bus in (step.bus, *(step.lines or ()))}
         styles |= dict.fromkeys(styles.keys() - seen - set(plan.view.watched), needless)
-    styles |= dict.fromkeys(styles.keys() & set(installation.unobserved), unobserved)
+    styles |= dict.fromkeys(unobserved_buses(plan, installation, network), unobserved)
     for step in installation.steps:
         is_optional = plan.roles.get(step.bus) == "sometimes"
         styles[step.bus] = existing if step.existing else optional if is_optional else certain
 
-    members: dict[Style, list[int]] = {
-        style: [] for style in (unused, spare, needless, unobserved, optional, certain, existing)
-    }
+    order = [unused, spare, needless, optional, certain, existing]
+    # In a crowd, whichever are fewer must not be hidden by the others.
+    order.insert(len(order) if len(installation.unobserved) < len(plan.chosen) else 3, unobserved)
+    members: dict[Style, list[int]] = {style: [] for style in order}
     for at, style in enumerate(styles.values()):
         members[style].append(at)
     return {style: np.array(buses, dtype=np.intp) for style, buses in members.items() if buses}
+
+
+def unobserved_buses(plan: Analysis, installation: Installation, network: Network) -> list[str]:
+    """For sags, the buses at which a fault is missed."""
+    missed, is_fault = set(installation.unobserved), plan.noun == "fault"
+    return [bus for bus in network.buses if bus in missed or (is_fault and f"bus {bus}" in missed)]
 
 
 def _ringed(plan: Analysis, network: Network) -> tuple[Labels, str]:
