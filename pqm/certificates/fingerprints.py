@@ -24,7 +24,7 @@ def same_members(one: Diagram, other: Diagram) -> bool:
 
 
 def telling_member(whole: Diagram, claim: Diagram, tick: Callable[[], object]) -> Placement | None:
-    """A member of `whole` that `claim` holds another number of times. `claim` must have no other members.
+    """A placement that `claim` holds another number of times than `whole` does.
 
     It rules out columns for as long as the sets still differ, until a single member is all that is left.
     """
@@ -33,11 +33,12 @@ def telling_member(whole: Diagram, claim: Diagram, tick: Callable[[], object]) -
         (ours, our_shares), (theirs, their_shares) = _shares(whole, point), _shares(claim, point)
         if not (gap := (ours - theirs) % PRIME):
             return None
-        gaps = {column: (share - their_shares[column]) % PRIME for column, share in our_shares.items()}
+        gaps = {c: (our_shares[c] - their_shares[c]) % PRIME for c in our_shares | their_shares}
         optional = [column for column, share in gaps.items() if share not in (0, gap)]
         if not optional:
             return tuple(sorted(column for column, share in gaps.items() if share))
-        spare = set(optional).difference(first_member(whole, len(whole) - 1))
+        either = whole if whole[-1] else claim
+        spare = set(optional).difference(first_member(either, len(either) - 1))
         # Where a column has the same part in both sets, they differ elsewhere, and any member will do.
         alike = {c for c in spare if (our_shares[c] * theirs - their_shares[c] * ours) % PRIME == 0}
         for trial in filter(None, (spare, alike, *_halves(optional[: 2 * batch]))):

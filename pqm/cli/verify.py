@@ -10,9 +10,10 @@ import typer
 from ..contract.settings import Settings
 from ..model.cover import CoverModel
 from ..model.network import Network
+from ..model.questions.optima import OPTIMA
 from ..readers.placements.lists import Layout
 from ..readers.placements.monitors import site_lookup
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import cost_for_people, count_for_people
 from ..verifier.claims import read_claim
 from ..verifier.inquiry import Extent, Verification
 from ..verifier.verification import DEFAULT_MAX_MISSING, DEFAULT_VERIFIER, run_verification
@@ -48,8 +49,8 @@ def verify(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Prove by this outside solver. A list without a certificate always goes to one.  "
-            f"[default: {DEFAULT_VERIFIER}]",
+            help="Prove by this outside solver, and not by a certificate. A list of all the optima that "
+            f"comes without a certificate goes to {DEFAULT_VERIFIER}.",
         ),
     ] = None,
     layout: Annotated[
@@ -62,7 +63,8 @@ def verify(
     """Prove that a set of optima is complete, by a certificate or an outside solver.
 
     It lists up to 100 missing optima, unless --max-solutions says otherwise. To check a single
-    placement, as from a paper, use --claim optimal.
+    placement, as from a paper, use --claim optimal. With --within, --cheapest or --budget, the set is
+    held to that question.
     """
     source, model = model_options.read(network)
     lookup = site_lookup(source, model)
@@ -75,20 +77,26 @@ def verify(
         print_json({**facts, **subject_facts(source, model)})
     else:
         say_subject(source, model)
-        _print(source, outcome, settings.max_solutions or DEFAULT_MAX_MISSING)
+        _print(source, model, outcome, settings.max_solutions or DEFAULT_MAX_MISSING)
     if outcome.verdict == "refuted" or outcome.failed:
         raise typer.Exit(Exit.FAILED)
     raise typer.Exit(Exit.PROVEN if outcome.verdict == "verified" else Exit.UNPROVEN)
 
 
-def _print(source: Network | CoverModel, outcome: Verification, most: int) -> None:
+def _print(source: Network | CoverModel, model: CoverModel, outcome: Verification, most: int) -> None:
+    is_plain = model.question == OPTIMA
     if outcome.claimed is not None:
         whose = {"given": "", "certificate": ", by the certificate alone"}.get(
             outcome.checked, f", by a fresh run of {outcome.checked}"
         )
         say(f"Placements claimed: {count_for_people(outcome.claimed)}{whose}")
-    if outcome.cost is not None:
-        say(f"Optimal cost: {cost_text(outcome.cost)}")
+    if outcome.cost is not None and outcome.observed is not None:
+        observed, cost = cost_for_people(outcome.observed), cost_for_people(outcome.cost)
+        say(f"The best placements observe {observed} and cost {cost}")
+    elif outcome.cost is not None:
+        say(f"Optimal cost: {cost_for_people(outcome.cost)}")
+    if outcome.dearest is not None:
+        say(f"Highest cost in the set: {cost_for_people(outcome.dearest)}")
     for flaw in outcome.flaws[:_FLAWS_SHOWN]:
         place = "" if flaw.line is None else f"line {flaw.line} "
         witness = "" if flaw.witness is None else f": {bus_list(source, flaw.witness)}"
@@ -97,13 +105,15 @@ def _print(source: Network | CoverModel, outcome: Verification, most: int) -> No
         say(f"and {len(outcome.flaws) - _FLAWS_SHOWN:,} more lines; --json has them all")
     if outcome.missing:
         rest = "no other" if outcome.all_missing_listed else f"perhaps more (at most {most:,} are listed)"
-        say(f"Missing: {counted(len(outcome.missing), 'optimum', 'optima')}, and {rest}")
+        nouns = ("optimum", "optima") if is_plain else ("placement", "placements")
+        say(f"Missing: {counted(len(outcome.missing), *nouns)}, and {rest}")
         for labels in outcome.missing:
             say(f"  {bus_list(source, labels)}")
     if outcome.note:
         say(outcome.note)
     if outcome.claim == Extent.OPTIMAL and outcome.verdict == "verified":
-        say("Each placement is an optimum. Whether there are others was not asked.")
+        what = "an optimum" if is_plain else "in the set"
+        say(f"Each placement is {what}. Whether there are others was not asked.")
     if outcome.unproven:
         say(f"Left open: {outcome.unproven}")
     calls = f"after {counted(outcome.solver_calls, 'call')} to {outcome.backend}"

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from ..model.cover import Placement
 from ..optima.audit import overlapping_column
 from ..optima.diagram import lightest_member, weight_range
-from ..optima.optima_set import OptimaSet
+from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
 from ..readers.placements.lists import Line
 from ..referee.members import invalid_placement
+from ..support.errors import LimitReached
 from .inquiry import Extent, Flaw, Inquiry
 
 
@@ -29,14 +30,16 @@ def covers_listed(inquiry: Inquiry, lines: Sequence[Line]) -> dict[Placement, in
 
 
 def optimal_lines(inquiry: Inquiry, covers: Mapping[Placement, int]) -> list[Placement]:
-    """The covers at the proven cost. Every other is a flaw."""
-    optimal = []
+    """The covers that are not beaten. Every other is a flaw."""
+    optimal, worst = [], 0
     for placement, number in covers.items():
-        if inquiry.model.scaled_cost(placement) == inquiry.optimum:
-            optimal.append(placement)
+        inquiry.search.check()
+        worst = max(worst, score := inquiry.model.score(placement))
+        if inquiry.is_beaten(score):
+            inquiry.add_beaten(placement, number)
         else:
-            inquiry.add_dearer(placement, number)
-    inquiry.costs_judged = True
+            optimal.append(placement)
+    _note_judged(inquiry, worst)
     return optimal
 
 
@@ -50,16 +53,43 @@ def are_covers(inquiry: Inquiry, optima: OptimaSet) -> bool:
         inquiry.flaws.append(Flaw("invalid", reason, None, model.labels(witness)))
     elif (member := invalid_placement(model, optima)) is not None:
         inquiry.add_invalid(member, str(model.violation(member)))
+    elif model.question.partial and (overspent := model.violation(dearest := _dearest(inquiry, optima))):
+        inquiry.add_invalid(dearest, overspent)
     else:
         return True
     return False
 
 
 def all_optimal(inquiry: Inquiry, optima: OptimaSet) -> bool:
-    """Whether a set of covers has only the proven cost. If not, the inquiry gains a flaw."""
+    """Whether no member of a set of covers is beaten. If one is, the inquiry gains a flaw."""
     model, diagram = inquiry.model, optima.diagram
+    if model.question.partial:
+        return _each_optimal(inquiry, optima)
     _, most = weight_range(diagram, model.costs)
-    if most != inquiry.optimum:
-        inquiry.add_dearer(lightest_member(diagram, [-cost for cost in model.costs]))
+    if beaten := inquiry.is_beaten(most):
+        inquiry.add_beaten(_dearest(inquiry, optima))
+    _note_judged(inquiry, most)
+    return not beaten
+
+
+def _dearest(inquiry: Inquiry, optima: OptimaSet) -> Placement:
+    return lightest_member(optima.diagram, [-cost for cost in inquiry.model.costs])
+
+
+def _each_optimal(inquiry: Inquiry, optima: OptimaSet) -> bool:
+    """What a placement observes is no sum over its columns, so the members are judged one by one."""
+    inquiry.enter("what each member observes is not yet checked")
+    if optima.count > EXPANSION_LIMIT:
+        raise LimitReached("they are too many to check one by one; --claim all compares whole sets")
+    for member in optima.placements():
+        inquiry.search.check()
+        if inquiry.is_beaten(inquiry.model.score(member)):
+            inquiry.add_beaten(member)
+            break
     inquiry.costs_judged = True
-    return most == inquiry.optimum
+    return not inquiry.flaws
+
+
+def _note_judged(inquiry: Inquiry, worst: int) -> None:
+    """Where the cheapest few end is not known from the optimal cost alone."""
+    inquiry.costs_judged = inquiry.ceiling is not None or worst <= (inquiry.optimum or 0)

@@ -7,30 +7,32 @@ from functools import partial
 from types import EllipsisType
 from typing import Any, TypeVar
 
-from ..certificates.checking import Certificate, Certified
+from ..certificates.checking import Certificate
 from ..contract.protocols import IncrementalBackend
 from ..contract.registry import find_backend, load_backend
 from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
 from ..model.cover import CoverModel
+from ..model.questions.optima import OPTIMA
 from ..optima.optima_set import OptimaSet
 from ..readers.placements.lists import Layout, Line
 from ..readers.placements.monitors import site_lookup
 from ..referee.members import invalid_placement
-from ..running.certifying import count_or_stop, fresh_certificate
+from ..running.certifying import count_or_stop
 from ..running.solving import DEFAULT_BACKEND
 from ..support.errors import InputError, SolverFailure
 from ..support.files import StrPath
 from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import Limits
 from ..support.numerals import count_for_people
-from .certified import certify_list, certify_structure
 from .claims import Claim, Held, Placements, read_certificate, read_claim
+from .comparing import Prove, compare_list, compare_structure
 from .inquiry import EnoughMissing, Extent, Flaw, Inquiry, Verification
 from .lists import check_list
 from .optimality import ProveCost, judge_list, judge_structure
 from .structures import check_structure
+from .truths import certified, listed, make_certificate
 from .unlisted import LEFT_OPEN, cost_by_rounds, lacks_rows
 
 T = TypeVar("T")
@@ -43,8 +45,8 @@ class _Unnamed(str):
 DEFAULT_VERIFIER: str = _Unnamed("cpsat")
 DEFAULT_MAX_MISSING = 100
 _ONLY_MISSING = (
-    "Every given placement is an optimum; the only flaw is that other optima are missing. "
-    "To ask only whether each is an optimum, use --claim optimal."
+    "Every given placement is {0}; the only flaw is that {1} are missing. "
+    "To ask only whether each is {0}, use --claim optimal."
 )
 
 
@@ -61,13 +63,14 @@ def verify(
 ) -> Verification:
     """Prove that `placements` are exactly the optima of `model`, or show why not.
 
+    If the model asks for a near-optimal set, or has a budget, they are held to what it asks for.
     They are a file, an `OptimaSet` or lists of labels; by default, a fresh answer of `bnb`.
     None means that too, but warns, for it is also the `optima` of a run that was stopped.
     Up to `max_solutions` missing optima are listed. With `claim="optimal"`, the question is only
     whether each placement is an optimum.
 
     The proof is by `certificate`, a stored one, or else by one that `bnb` makes now. It is by an outside
-    solver if `backend` is given, and for a list without a certificate.
+    solver if `backend` is given, and for a list of all the optima that comes without a certificate.
     """
     if layout is not None and layout not in list(Layout):
         raise InputError(f"layout must be one of {', '.join(Layout)}")
@@ -105,7 +108,8 @@ def run_verification(
     solver = _outside_solver(name) if by_solver else None
     most = settings.max_solutions or DEFAULT_MAX_MISSING
     inquiry = Inquiry(model, solver, Search(model, settings), most, on_stage, extent)
-    stopped, failed, left_open, loading = "", False, "", 0.0
+    stopped, failed, loading = "", False, 0.0
+    is_plain = model.question == OPTIMA
 
     def within_limits(step: Callable[[], T]) -> T:
         return Limits(inquiry.search.seconds_left(), settings.memory_limit).run(step)
@@ -114,7 +118,8 @@ def run_verification(
         claim = within_limits(lambda: _read(inquiry, read))
         needs_rows = certificate is not None
         unlisted = within_limits(lambda: lacks_rows(inquiry, needs_them=needs_rows)) and not needs_rows
-        if not by_solver and (unlisted or (isinstance(claim, list) and certificate is None)):
+        all_optima_listed = is_plain and extent is Extent.ALL and isinstance(claim, list)
+        if not by_solver and (unlisted or (all_optima_listed and certificate is None)):
             before = inquiry.search.elapsed()
             by_solver, inquiry.solver = True, _outside_solver(name)
             loading = inquiry.search.elapsed() - before
@@ -122,9 +127,9 @@ def run_verification(
             inquiry.search = inquiry.search.aside(model, settings)
         if unlisted:
             within_limits(lambda: _check_without_rows(inquiry, claim, settings))
-            left_open = LEFT_OPEN if extent is Extent.ALL else ""
+            inquiry.left_open = LEFT_OPEN
         elif by_solver:
-            within_limits(lambda: _check_by_solver(inquiry, claim, settings))
+            within_limits(lambda: _check_by_solver(inquiry, claim, name, settings))
         else:
             within_limits(lambda: _check_by_certificate(inquiry, claim, settings, certificate))
     except InputError:
@@ -138,22 +143,26 @@ def run_verification(
     refuted = bool(inquiry.flaws or inquiry.missing)
     proven = inquiry.exhaustive if extent is Extent.ALL else inquiry.costs_judged and not stopped
     only_missing = read and inquiry.claimed and inquiry.missing and not (inquiry.flaws or failed)
+    wording = ("an optimum", "other optima") if is_plain else ("in the set", "others")
+    merit = None if inquiry.optimum is None else model.merit(inquiry.optimum)
     return Verification(
         verdict="refuted" if refuted else "verified" if proven else "inconclusive",
         backend=str(name) if by_solver else DEFAULT_BACKEND if certificate is None else "",
         seconds=inquiry.search.elapsed() - loading,
-        cost=None if inquiry.optimum is None else model.unscale(inquiry.optimum),
+        cost=merit.cost if merit else None,
+        dearest=None if inquiry.dearest is None else model.unscale(inquiry.dearest),
+        observed=merit.observed if merit else None,
         claimed=inquiry.claimed,
         flaws=tuple(sorted(inquiry.flaws, key=lambda flaw: flaw.line or 0)),
         missing=tuple(map(model.labels, sorted(inquiry.missing))),
         all_missing_listed=inquiry.exhaustive,
-        unproven=f"{inquiry.stage}: {stopped}" if stopped else left_open,
+        unproven=f"{inquiry.stage}: {stopped}" if stopped else "" if proven else inquiry.left_open,
         failed=failed,
         solver_calls=inquiry.search.work["solver calls"],
         checked="given" if read else DEFAULT_BACKEND if certificate is None else "certificate",
         method="solver" if by_solver else "certificate",
         claim=extent.value,
-        note=_ONLY_MISSING if only_missing else "",
+        note=_ONLY_MISSING.format(*wording) if only_missing else "",
     )
 
 
@@ -185,9 +194,12 @@ def _engine_claim(inquiry: Inquiry, settings: Settings) -> Claim:
     return _claim_of(count_or_stop(inquiry.model, left))
 
 
-def _check_by_solver(inquiry: Inquiry, claim: Claim | None, settings: Settings) -> None:
+def _check_by_solver(inquiry: Inquiry, claim: Claim | None, name: str, settings: Settings) -> None:
     held = _engine_claim(inquiry, settings) if claim is None else claim
-    _check(inquiry, held, check_list, check_structure, inquiry.prove_cost)
+    if inquiry.model.question == OPTIMA:
+        _check(inquiry, held, check_list, check_structure, inquiry.prove_cost)
+    else:
+        _compare(inquiry, held, lambda: listed(inquiry, name, settings))
 
 
 def _check_without_rows(inquiry: Inquiry, claim: Claim | None, settings: Settings) -> None:
@@ -212,52 +224,34 @@ def _claim_of(result: Result) -> Claim:
 def _check_by_certificate(
     inquiry: Inquiry, claim: Claim | None, settings: Settings, path: StrPath | None
 ) -> None:
-    model, tick = inquiry.model, inquiry.search.check
-
-    def make() -> tuple[Result, Certificate]:
-        inquiry.enter(f"{DEFAULT_BACKEND} has not yet made a certificate")
-        return fresh_certificate(model, replace(settings, time_limit=inquiry.search.seconds_left()), tick)
-
-    def prove() -> Certified:
-        steps = certificate or make()[1]
-        inquiry.enter("the certificate is not yet checked")
-        return steps.prove()
-
-    def prove_cost(cheapest_claimed: int | None) -> None:
-        optimum, _ = prove()
-        if cheapest_claimed is not None and (optimum is None or cheapest_claimed < optimum):
-            raise SolverFailure("a claimed cover is cheaper than the certificate allows")
-        inquiry.optimum = optimum
-
-    certificate = None
+    model = inquiry.model
     if path is not None:
         inquiry.enter("the certificate is not yet read")
-        certificate = Certificate(read_certificate(path, model), str(path), model, tick)
-    if claim is None and certificate:
-        inquiry.optimum, optima = prove()
-        if model.by_rule and invalid_placement(model, optima) is not None:
-            raise SolverFailure("a certified optimum breaks the rule, so a row is missing")
-        inquiry.claimed, inquiry.exhaustive, inquiry.costs_judged = optima.count, True, True
-        return
-    result = None
-    if claim is None:
-        result, certificate = make()
-        claim = _claim_of(result)
-    _check(
-        inquiry,
-        claim,
-        partial(certify_list, prove=prove),
-        partial(certify_structure, prove=prove),
-        prove_cost,
-    )
-    if (
-        result
-        and result.optima
-        and inquiry.optimum is not None
-        and result.cost != model.unscale(inquiry.optimum)
-    ):
-        inquiry.exhaustive = False
-        raise SolverFailure(f"{DEFAULT_BACKEND} states another cost than its certificate proves")
+        stored = Certificate(read_certificate(path, model), str(path), model, inquiry.search.check)
+        if claim is None:
+            _check_certificate_alone(inquiry, stored)
+        else:
+            _compare(inquiry, claim, lambda: certified(inquiry, stored))
+    elif claim is not None:
+        _compare(inquiry, claim, lambda: certified(inquiry, make_certificate(inquiry, settings)[1]))
+    else:
+        result, fresh = make_certificate(inquiry, settings)
+        _compare(inquiry, _claim_of(result), lambda: certified(inquiry, fresh))
+        if result.optima and inquiry.optimum is not None and result.merit != model.merit(inquiry.optimum):
+            inquiry.exhaustive = False
+            raise SolverFailure(f"{DEFAULT_BACKEND} states another cost than its certificate proves")
+
+
+def _check_certificate_alone(inquiry: Inquiry, certificate: Certificate) -> None:
+    _, members, is_whole = inquiry.learn(certified(inquiry, certificate))
+    if inquiry.model.by_rule and invalid_placement(inquiry.model, members) is not None:
+        raise SolverFailure("a certified optimum breaks the rule, so a row is missing")
+    inquiry.claimed, inquiry.exhaustive, inquiry.costs_judged = members.count, is_whole, True
+
+
+def _compare(inquiry: Inquiry, claim: Claim, prove: Prove) -> None:
+    as_list, as_structure = partial(compare_list, prove=prove), partial(compare_structure, prove=prove)
+    _check(inquiry, claim, as_list, as_structure, lambda _: inquiry.learn(prove()))
 
 
 def _check(

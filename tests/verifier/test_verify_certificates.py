@@ -13,7 +13,7 @@ from pqm import OptimaSet
 from pqm.bench.networks import shuffled
 from pqm.certificates.fingerprints import same_members
 from pqm.running import certifying
-from pqm.verifier import certified
+from pqm.verifier import comparing
 
 PAPER = [(2, 6, 7, 9), (2, 6, 8, 9)]
 
@@ -86,7 +86,7 @@ def test_a_stored_certificate_judges_a_list_with_no_search(stored, monkeypatch):
 
 
 def test_the_right_count_of_the_wrong_members_is_refuted_with_a_witness(monkeypatch):
-    monkeypatch.setattr(certified, "SEARCH_BUDGET", 0)
+    monkeypatch.setattr(comparing, "SEARCH_BUDGET", 0)
     model = ieee(300)
     optima = pqm.solve(model, goal="count").optima
     leaves = [at for at, node in enumerate(optima.diagram) if node[1:] and not any(kids for _, kids in node)]

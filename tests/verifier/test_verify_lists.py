@@ -55,7 +55,7 @@ def test_bad_lines_are_reported_by_number(run_pqm, tmp_path):
     report = json.loads(done.stdout)
     assert (done.returncode, report["verdict"], report["missing"]) == (1, "refuted", [])
     assert [(flaw["line"], flaw["kind"], flaw["reason"]) for flaw in report["flaws"]] == [
-        (7, "invalid", "leaves row 10 uncovered"),
+        (7, "invalid", "leaves 10, 14 dark"),
         (8, "repeated", "repeats line 1"),
         (9, "dearer", "costs 5, and the optimum is 4"),
         (10, "invalid", "names a column twice"),

@@ -122,7 +122,7 @@ def test_dearer_invalid_and_overlapping_members_are_refuted(verify):
     index, ((own, children), *rest) = choices(optima)[0]
     spare = min(set(range(300)) - used_columns(optima.diagram))
     common = factorise(optima.diagram)[0][0]
-    for columns, reason in (((*own, spare), "costs 88"), (own[1:], "uncovered"), ((*own, common), "twice")):
+    for columns, reason in (((*own, spare), "costs 88"), (own[1:], "dark"), ((*own, common), "twice")):
         outcome = verify(model, edited(optima, index, [(columns, children), *rest]))
         assert outcome.verdict == "refuted"
         assert reason in outcome.flaws[0].reason
