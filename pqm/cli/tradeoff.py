@@ -10,7 +10,7 @@ import typer
 from ..contract.settings import Settings
 from ..contract.terms import Goal, Status
 from ..planning import curve_report, spreadsheets
-from ..planning.plans import PICTURE_SUFFIXES
+from ..planning.drawing import PICTURE_SUFFIXES
 from ..planning.tradeoffs import UNDEFINED_OPTIONS, Tradeoff, curve_model, read_budgets, trace_tradeoff
 from ..running.solving import DEFAULT_BACKEND
 from ..support.errors import InputError

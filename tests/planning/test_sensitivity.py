@@ -17,6 +17,7 @@ from question_models import MONEY
 from small_models import cover_models
 
 import pqm
+from pqm.bench.prices import seeded_prices
 from pqm.contract.protocols import Reversal
 from pqm.contract.settings import Settings
 from pqm.planning.reversing import buses_of, find_sensitivity
@@ -89,6 +90,12 @@ def test_tables_and_prices_each_settle_a_meshed_network_alone_and_agree(seed, no
     assert from_one_optimum(model, ROUTES["tables"]) == from_one_optimum(model, ROUTES["prices"])
 
 
+def test_prices_are_matched_to_cuts_that_came_back_out_of_order(no_separate_solves):
+    network = pqm.load("ieee300")
+    model = pqm.build_model(network, costs=seeded_prices(network, 1), line_outage=True)
+    assert from_one_optimum(model, ROUTES["tables"]) == from_one_optimum(model, ROUTES["prices"])
+
+
 @pytest.mark.parametrize(("name", "most"), [("_MAX_PAIRS", 8), ("_MAX_ROWS", 4)])
 def test_a_block_that_outgrows_the_tables_goes_to_the_prices(name, most, monkeypatch, no_separate_solves):
     graph = nx.disjoint_union(nx.path_graph(5), nx.petersen_graph())
@@ -99,9 +106,8 @@ def test_a_block_that_outgrows_the_tables_goes_to_the_prices(name, most, monkeyp
 
 
 def test_a_search_that_runs_out_of_nodes_claims_nothing(monkeypatch):
-    model = pqm.build_model(pqm.load("ieee57"), costs={bus: 50 + bus * bus % 23 for bus in range(1, 58)})
+    model = pqm.build_model(pqm.load("ieee14"), costs=PRICES)
     expected = from_one_optimum(model)
-    monkeypatch.setattr(reversals, "_MAX_NODES", 1)
     monkeypatch.setattr(reversals.Reversals, "_sides", lambda self, box, column: [box])
     assert from_one_optimum(model, ROUTES["prices"]) == expected
 
@@ -204,7 +210,7 @@ def test_the_command_shows_it_everywhere(run_pqm, tmp_path):
     (tmp_path / "lines.csv").write_text("from,to\nA,B\nB,C\nC,D\n")
     (tmp_path / "costs.csv").write_text("bus,cost\nA,10\nB,12.5\nC,1500\nD,7\n")
     asked = "plan", "lines.csv", "--costs", "costs.csv", "--forbid", "C", "--sensitivity"
-    done = run_pqm(*asked, "--json", "--output", "p.xlsx", "--output", "p.html", "--plot", "p.svg")
+    done = run_pqm(*asked, "--json", "--output", "p.xlsx", "--curve-time", 0)
     assert json.loads(done.stdout)["sensitivity"] == {
         "A": {"required": "0", "forbidden": "2.5"},
         "B": {"required": "2.5", "forbidden": "0"},
@@ -217,9 +223,15 @@ def test_the_command_shows_it_everywhere(run_pqm, tmp_path):
         ("B", None, 2.5, 0),
         ("C", None, "impossible", 0),
     ]
-    assert "Monitors dearest to lose" in (tmp_path / "p.svg").read_text()
-    assert "What requiring or forbidding each bus" in (tmp_path / "p.html").read_text()
     assert "No placement if forbidden (1): D" in run_pqm(*asked).stdout
+
+
+def test_the_picture_and_the_page_show_it(tmp_path):
+    plan = planned(pqm.CoverModel.build("abc", [[0, 1], [1, 2]], costs=[2000, 3000, 4321]))
+    plan.plot(tmp_path / "p.svg")
+    plan.write_tables(tmp_path / "p.html")
+    assert all(text in (tmp_path / "p.svg").read_text() for text in ("dearest to lose", ">3,321<"))
+    assert '["b","0","3,321"]' in (tmp_path / "p.html").read_text()
 
 
 def test_the_command_marks_what_a_stopped_search_leaves(run_pqm):

@@ -51,6 +51,8 @@ class Reversals:
         base, waiting, patience = self._at_optimum(), wanted.copy(), _SEARCHES_IN_VAIN
 
         def settled() -> Iterator[tuple[int, list[int]]]:
+            if (self._lower > self._upper).any():
+                raise AssertionError("a cover costs less than the bound that was proven for it")
             for column in (waiting & (self._lower >= self._upper)).nonzero()[0].tolist():
                 waiting[column] = False
                 yield column, self._changes[column]
@@ -76,7 +78,8 @@ class Reversals:
 
     def _with_rows(self, pricing: Pricing) -> _Prices:
         rows = self._lp.rows
-        return _Prices(pricing, rows.pick(rows.names.searchsorted(pricing.names)))
+        order = rows.names.argsort()
+        return _Prices(pricing, rows.pick(order[rows.names.searchsorted(pricing.names, sorter=order)]))
 
     def _reversing(self, columns: Mask) -> Box:
         return Box(columns & ~self._optimum, ~(columns & self._optimum))
@@ -127,9 +130,7 @@ class Reversals:
         A patch holds every column of its rows, so no reduced cost outside it changes.
         """
         width, before, after = self._part.width, base.pricing, moved.pricing
-        _, in_base, in_moved = np.intersect1d(
-            before.names, after.names, assume_unique=True, return_indices=True
-        )
+        _, in_base, in_moved = np.intersect1d(before.names, after.names, return_indices=True)
         same = before.prices[in_base] == after.prices[in_moved]
         old = (~marked(len(before.names), in_base[same])).nonzero()[0]
         new = (~marked(len(after.names), in_moved[same])).nonzero()[0]
