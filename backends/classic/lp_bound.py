@@ -28,7 +28,7 @@ _OPTIONS = {
 
 
 class Purse(NamedTuple):
-    """One more row: the `prices` of the chosen columns add up to no more than `limit`."""
+    """One more row: the `prices`, which are those of the first columns, add up to no more than `limit`."""
 
     prices: Sequence[int]
     limit: int
@@ -65,8 +65,10 @@ class Relaxation:
             lp.addRows(len(model.rows), self._demands, no_upper, len(members), starts[:-1], members, ones)
         )
         self._limit = purse.limit if purse else 0
-        self._prices = np.array(purse.prices, dtype=object) if purse and any(purse.prices) else None
-        if self._prices is not None:
+        self.sites = len(purse.prices) if purse else width
+        self._prices = None
+        if purse and any(purse.prices):
+            self._prices = np.array([*purse.prices, *[0] * (width - self.sites)], dtype=object)
             self._highest_price = highest = max(self._prices)
             shares = (-self._prices / highest).astype(float)
             accepted(lp.addRow(-self._limit / highest, np.inf, width, self._columns, shares))

@@ -79,6 +79,9 @@ class _Tree:
             self._search.report_bound(bound)
         if bound > self.ceiling:
             return
+        # With a gap fixed out, the LP could be infeasible and so bound nothing. The sites settle the gaps.
+        if free[0] < lp.sites <= free[-1]:
+            free = free[free < lp.sites]
         # An integral LP solution does not end the node: its ties lie below it too.
         distance = np.abs(values[free] - values[free].round())
         fractional = distance.max() > _INTEGRAL_WITHIN
@@ -142,7 +145,7 @@ def _scored(model: CoverModel) -> tuple[CoverModel, Purse | None]:
         return model, None
     cover, weights, limit = with_gaps(model)
     scores = [budget.score_of(model, *pair) for pair in zip(weights, cover.costs, strict=True)]
-    return replace(cover, costs=tuple(scores)), Purse(cover.costs, limit)
+    return replace(cover, costs=tuple(scores)), Purse(model.costs, limit)
 
 
 def _dearest_wanted(model: CoverModel, search: Search, relaxation: Relaxation, optimum: int) -> int:

@@ -13,7 +13,6 @@ from pqm.contract.watchdog import run_watched
 from pqm.model.cover import CoverModel, Placement
 from pqm.model.gaps import with_gaps
 from pqm.model.questions.budget import Budget
-from pqm.model.questions.near import Cheapest
 from pqm.optima.diagram import Diagram, Node
 from pqm.optima.optima_set import OptimaSet
 from pqm.support.errors import LimitReached, SolverFailure
@@ -140,22 +139,15 @@ class _Run:
         self._search.optima = OptimaSet(self._model.columns, [*nodes, root])
 
     def covers_within(self, slack: int) -> Diagram:
-        """Each block's covers come cheapest first. No block need give more than are wanted in all."""
-        question, reduction = self._model.question, Reduction(self._model, self.check, slack=slack)
-        wanted = question.count if isinstance(question, Cheapest) else None
+        """Those in which no one block loses more than the slack."""
+        reduction = Reduction(self._model, self.check, slack=slack)
         nodes: list[Node] = []
         for block in reduction.blocks():
             costs = [self._model.costs[column] for column in block.columns]
-            cores, first = self._minimised(self._clauses(block), costs, goes_on=True)
-            solved, ceiling = _Solved(block.columns, [first], None), cores.cost + slack
-            while True:
-                if len(solved.optima) == wanted:
-                    ceiling = cores.cost
-                if (cover := cores.next_after(solved.optima[-1])) is None:
-                    break
-                if _proven_cost(cores, costs, cover) > ceiling:
-                    break
-                solved.optima.append(cover)
+            cores, _ = self._minimised(self._clauses(block), costs, goes_on=True)
+            ceiling = cores.cost + slack
+            covers = [each for each in cores.candidates(slack) if sum([costs[c] for c in each]) <= ceiling]
+            solved = _Solved(block.columns, covers, None)
             nodes.append(tuple([(placement, ()) for placement in solved.placements()]))
         self._running = None
         return [*nodes, ((tuple(sorted(reduction.taken)), tuple(range(len(nodes)))),)]
@@ -195,7 +187,8 @@ class _Run:
         self._search.work["solver calls"] += 1
         if (optimum := cores.minimise()) is None:
             raise SolverFailure("RC2 called a feasible model infeasible")
-        _proven_cost(cores, costs, optimum)
+        if sum([costs[index] for index in optimum]) != cores.cost:
+            raise SolverFailure("RC2 returned a cover whose cost is not the one that it proved")
         return cores, optimum
 
     def _too_many(self) -> bool:
@@ -209,9 +202,3 @@ class _Run:
     def check(self) -> None:
         if self._stopped:
             raise LimitReached("RC2 was stopped")
-
-
-def _proven_cost(cores: "CoreSearch", costs: list[int], cover: Placement) -> int:
-    if sum([costs[index] for index in cover]) != cores.cost:
-        raise SolverFailure("RC2 returned a cover whose cost is not the one that it proved")
-    return cores.cost

@@ -45,6 +45,15 @@ class Clauses:
         else:
             self._add_comparison(self._binary_sum(terms), need)
 
+    def add_rough_cap(self, terms: Terms, most: int) -> None:
+        """Unlike a row, it may admit sums a little over `most`: weights are rounded, to keep it small."""
+        self.hard += [[-literal] for weight, literal in terms if weight > most]
+        terms = [term for term in terms if term[0] <= most]
+        unit = 1 + 2 * len(terms) * most // _MOST_DIAGRAM_NODES
+        weights = [-(weight // unit) if literal > 0 else weight // unit for weight, literal in terms]
+        at_least = sum([weight for weight in weights if weight > 0]) - most // unit
+        self.add_row(LinearRow([abs(literal) - 1 for _, literal in terms], weights, at_least))
+
     def add_at_least(self, literals: Sequence[int], need: int) -> None:
         """`need` is from 1 to the number of literals."""
         from pysat.card import CardEnc, EncType

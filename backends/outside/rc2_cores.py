@@ -99,11 +99,33 @@ class CoreSearch:
                 return
             yield (known := self._chosen())
 
-    def next_after(self, known: Placement) -> Placement | None:
-        """If it `goes_on`: rule out `known` alone, and minimise again."""
-        chosen = set(known)
-        self._rc2.oracle.add_clause([-c - 1 if c in chosen else c + 1 for c in range(self._width)])
-        return self.minimise()
+    def candidates(self, slack: int) -> Iterator[Placement]:
+        """After `minimise`, if it `goes_on`: every solution within `slack` of the optimum, and a few others.
+
+        RC2 has rewritten the objective as the optimal cost plus penalties, so the slack need only cap those.
+        """
+        rc2, oracle = self._rc2, self._rc2.oracle
+        for first in list(rc2.sums):
+            assumption = first
+            # A sum has a penalty for each step past its bound, and RC2 states them only as it needs them.
+            for _ in range(slack // (weight := rc2.swgt[assumption])):
+                totalizer, bound = rc2.update_sum(assumption)
+                if bound >= len(totalizer.rhs):
+                    break
+                if (assumption := -totalizer.rhs[bound]) not in rc2.swgt:
+                    rc2.set_bound(totalizer, bound, weight)
+        penalties = [(rc2.wght[assumption], -assumption) for assumption in rc2.sels + rc2.sums]
+        cap = Clauses(rc2.pool.top, lambda: self._heed(self.cost))
+        cap.add_rough_cap(penalties, slack)
+        oracle.append_formula(cap.hard)
+        while True:
+            satisfiable = oracle.solve_limited(expect_interrupt=True)
+            self._heed(self.cost)
+            if satisfiable is False:
+                return
+            yield (found := self._chosen())
+            chosen = set(found)
+            oracle.add_clause([-c - 1 if c in chosen else c + 1 for c in range(self._width)])
 
     def interrupt(self) -> None:
         self._rc2.interrupt()
