@@ -1,7 +1,6 @@
 """The branch and bound of Reis, Villela and Duque: LP bounds and 0/1 branching, with no reductions."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from heapq import heappush, heappushpop
 from importlib import import_module
 from typing import NamedTuple
@@ -14,8 +13,7 @@ from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
 from pqm.model.cover import CoverModel, Placement
-from pqm.model.gaps import with_gaps
-from pqm.model.questions.budget import Budget
+from pqm.model.gaps import scored_cover, without_gaps
 from pqm.model.questions.near import Cheapest
 
 from ..common.packages import absent, versions
@@ -113,39 +111,29 @@ class BnbClassic:
 
     def solve(self, model: CoverModel, search: Search) -> Status:
         """Settle the costs first, so that whatever is listed before a limit is truly wanted."""
-
-        def sites(cover: Placement) -> Placement:
-            return tuple([column for column in cover if column < len(model.columns)])
-
-        scored, purse = _scored(model)
+        scored, purse = model, None
+        if model.question.partial:
+            scored, limit = scored_cover(model)
+            purse = Purse(model.costs, limit)
         relaxation = Relaxation(scored, search, purse)
         search.report_built()
         best = None
         improving = _Tree(scored, search, relaxation, sum(scored.costs))
         for best in improving.covers():
-            search.report_cover(sites(best))
+            search.report_cover(without_gaps(model, best))
             improving.ceiling = scored.scaled_cost(best) - 1
         if best is None:
             return Status.INFEASIBLE
         optimum = scored.scaled_cost(best)
         search.report_optimum(optimum)
         if search.goal is Goal.ONE:
-            search.report_found(sites(best))
+            search.report_found(without_gaps(model, best))
             return Status.COMPLETE
         if (ceiling := model.question.ceiling(model, optimum)) is None:
             ceiling = _dearest_wanted(model, search, relaxation, optimum)
         for cover in _Tree(scored, search, relaxation, ceiling).covers():
-            search.report_found(sites(cover) if purse else cover)
+            search.report_found(without_gaps(model, cover) if purse else cover)
         return Status.COMPLETE
-
-
-def _scored(model: CoverModel) -> tuple[CoverModel, Purse | None]:
-    """A cover whose costs are the model's scores. Under a budget it has a gap for each row, and a purse."""
-    if not isinstance(budget := model.question, Budget):
-        return model, None
-    cover, weights, limit = with_gaps(model)
-    scores = [budget.score_of(model, *pair) for pair in zip(weights, cover.costs, strict=True)]
-    return replace(cover, costs=tuple(scores)), Purse(model.costs, limit)
 
 
 def _dearest_wanted(model: CoverModel, search: Search, relaxation: Relaxation, optimum: int) -> int:

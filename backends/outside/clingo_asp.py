@@ -21,12 +21,11 @@ from pqm.support.errors import InputError, LimitReached, SolverFailure
 from ..common.packages import package_info
 from .clingo_printing import PrintedProgram
 from .clingo_reader import Reader
-from .clingo_rows import ARGUMENTS, ClingoSolver, choose_columns
+from .clingo_rows import ARGUMENTS, ClingoSolver, choose_columns, core_strategy
 from .listing import Listing
 
 # Its weights are 32-bit integers. It adds up those of an objective in 64 bits, and those of a row in 32.
 _MAX_WEIGHT = 2**31 - 1
-_OPTIMISING = [*ARGUMENTS, "--opt-mode=optN", "--opt-strategy=usc"]
 
 
 class Clingo:
@@ -100,7 +99,8 @@ class _UnderRows(NoGoodBackend):
 def _optimal_answer_sets(model: CoverModel, scale: CostScale, search: Search, fetch: bool) -> Status:
     import clingo
 
-    control = clingo.Control(_OPTIMISING)
+    arguments = [*ARGUMENTS, "--opt-mode=optN", core_strategy(scale.costs)]
+    control = clingo.Control(arguments)
     with control.backend() as rules:
         atoms, columns_of = choose_columns(rules, len(scale.costs))
         _add_rules(rules, atoms, model, scale.costs, search)
@@ -128,7 +128,7 @@ def _optimal_answer_sets(model: CoverModel, scale: CostScale, search: Search, fe
     if reader.outpaced:
         program = PrintedProgram(len(scale.costs))
         _add_rules(program, program.atoms, model, scale.costs, search)
-        count = program.list_optima(_OPTIMISING, search)
+        count = program.list_optima(arguments, search)
     elif outcome.interrupted or not outcome.exhausted:
         raise LimitReached("clingo stopped early")
     elif outcome.unsatisfiable:

@@ -1,6 +1,6 @@
 """clingo as a solver of 0/1 programs, for caps on cost, and costs that its 32-bit weights cannot hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pqm.contract.protocols import Answer, Verdict
@@ -8,6 +8,12 @@ from pqm.milp.program import RecordedProgram
 from pqm.model.cover import Placement
 
 ARGUMENTS = ["--models=0", "--parallel-mode=1", "--warn=none"]
+_FEW_WEIGHTS = 8
+
+
+def core_strategy(costs: Sequence[int]) -> str:
+    """On prices that nearly all differ, the usual way splits weights without end. So the dearest go first."""
+    return "--opt-strategy=" + ("usc" if len(set(costs)) <= _FEW_WEIGHTS else "usc,k,0,stratify")
 
 
 def choose_columns(rules: Any, width: int) -> tuple[list[int], Callable[[Any], Placement]]:
@@ -59,7 +65,9 @@ class ClingoSolver(RecordedProgram):
 
         # Cores drawn from a row of large weights are many and weak, so those take branch and bound.
         weighted = any(abs(weight) > 1 for row in self.rows.values() for weight in row.coefficients)
-        control = clingo.Control([*ARGUMENTS, f"--opt-strategy={'bb' if weighted else 'usc'}"])
+        control = clingo.Control(
+            [*ARGUMENTS, "--opt-strategy=bb" if weighted else core_strategy(self.costs or ())]
+        )
         with control.backend() as rules:
             atoms, read = choose_columns(rules, self.width)
             for columns, weights, at_least in self.rows.values():

@@ -12,7 +12,7 @@ from pqm.contract.protocols import BackendInfo
 from pqm.contract.search import Search
 from pqm.contract.terms import READING, Goal, Status
 from pqm.model.cover import CoverModel
-from pqm.model.gaps import with_gaps
+from pqm.model.gaps import with_gaps, without_gaps
 from pqm.model.questions.budget import Budget
 from pqm.optima.diagram import Diagram
 from pqm.optima.optima_set import OptimaSet
@@ -98,7 +98,7 @@ class D4:
         search.report_optimum(budget.score_of(model, missed, cost))
         optima = OptimaSet(cover.columns, totals.diagram(best))
         if search.goal is Goal.ONE:
-            search.report_found(tuple([site for site in optima.placement(0) if site < len(model.columns)]))
+            search.report_found(without_gaps(model, optima.placement(0)))
         else:
             search.optima_with_gaps = optima
 

@@ -11,8 +11,7 @@ from pqm.contract.search import Search
 from pqm.contract.terms import Goal, Status
 from pqm.contract.watchdog import run_watched
 from pqm.model.cover import CoverModel, Placement
-from pqm.model.gaps import with_gaps
-from pqm.model.questions.budget import Budget
+from pqm.model.gaps import scored_cover, without_gaps
 from pqm.optima.diagram import Diagram, Node
 from pqm.optima.optima_set import OptimaSet
 from pqm.support.errors import LimitReached, SolverFailure
@@ -48,9 +47,9 @@ class Rc2:
     def solve(self, model: CoverModel, search: Search) -> Status:
         if model.unmeetable_rows():
             return Status.INFEASIBLE
-        if isinstance(budget := model.question, Budget):
+        if model.question.partial:
             run = _Run(model, search, [])
-            run_watched(lambda: run.list_best_within(budget), run.stop, search.check)
+            run_watched(run.list_best_within, run.stop, search.check)
             return Status.COMPLETE
         keeps_ties = search.goal is not Goal.ONE and not model.question.graded
         reduction = Reduction(model, search.check, slack=0 if keeps_ties else None)
@@ -152,21 +151,20 @@ class _Run:
         self._running = None
         return [*nodes, ((tuple(sorted(reduction.taken)), tuple(range(len(nodes)))),)]
 
-    def list_best_within(self, budget: Budget) -> None:
+    def list_best_within(self) -> None:
         """The budget ties all the columns together, so there is one block, and its objective is the score."""
         model, search = self._model, self._search
-        cover, weights, limit = with_gaps(model)
+        cover, limit = scored_cover(model)
         clauses = Clauses(width := len(cover.columns), self.check)
         for row, need in zip(cover.rows, cover.demands, strict=True):
             clauses.add_row(LinearRow(row, [1] * len(row), need))
-        clauses.add_row(LinearRow(range(width), [-cost for cost in cover.costs], -limit))
+        clauses.add_row(LinearRow(range(len(model.costs)), [-cost for cost in model.costs], -limit))
         clauses.hard += [[c + 1] for c in cover.fixed_in] + [[-c - 1] for c in cover.fixed_out]
         search.report_built()
-        scores = [budget.score_of(model, *pair) for pair in zip(weights, cover.costs, strict=True)]
-        cores, first = self._minimised(clauses, scores) if width else (None, ())
+        cores, first = self._minimised(clauses, list(cover.costs)) if width else (None, ())
         search.report_optimum(cores.cost if cores else 0)
         for best in chain([first], cores.others(first) if cores and search.goal is not Goal.ONE else ()):
-            search.report_found(tuple([column for column in best if column < len(model.columns)]))
+            search.report_found(without_gaps(model, best))
 
     def _clauses(self, block: Block) -> Clauses:
         variable = {column: number for number, column in enumerate(block.columns, 1)}

@@ -10,6 +10,7 @@ import typer
 from ..contract.settings import Settings
 from ..contract.terms import Goal
 from ..model.cover import CoverModel
+from ..model.questions.optima import Question
 from ..running.comparison import DEFAULT_TIME_LIMIT, Comparison, choose_backends, run_comparison
 from ..support.numerals import cost_text, count_for_people, count_text
 from .options import (
@@ -21,8 +22,6 @@ from .options import (
 )
 from .output import Exit, print_json, print_table, progress, say
 from .subject import say_subject, subject_facts
-
-_HEADER = ("Backend", "Status", "Cost", "Monitors", "Optima", "Seconds", "Peak MB")
 
 
 @with_option_groups
@@ -53,7 +52,7 @@ def compare(
         reports.append({**subject_facts(source, model), **_to_dict(comparison)})
         if not as_json:
             say_subject(source, model)
-            _print(comparison, settings.goal)
+            _print(comparison, settings.goal, model.question)
         if interrupted := any(run.interrupted for run in comparison.runs):
             break
     verdicts = {comparison.verdict for comparison in comparisons}
@@ -93,8 +92,18 @@ def _to_dict(comparison: Comparison) -> dict[str, object]:
     }
 
 
-def _print(comparison: Comparison, goal: Goal) -> None:
-    print_table(_HEADER, [_cells(row, goal) for row in comparison.rows()], numeric=_HEADER[2:])
+def _print(comparison: Comparison, goal: Goal, question: Question) -> None:
+    is_graded = question.graded and goal is not Goal.ONE
+    amounts = ["cost", *["dearest"] * is_graded, *["observed"] * question.partial]
+    numeric = (
+        *map(str.title, amounts),
+        "Monitors",
+        "Placements" if amounts[1:] else "Optima",
+        "Seconds",
+        "Peak MB",
+    )
+    rows = [_cells(row, goal, amounts) for row in comparison.rows()]
+    print_table(("Backend", "Status", *numeric), rows, numeric=numeric)
     for run in comparison.runs:
         if run.message:
             say(f"{run.backend}, {run.status}: {run.message}")
@@ -107,7 +116,7 @@ def _print(comparison: Comparison, goal: Goal) -> None:
     say()
 
 
-def _cells(row: dict[str, Any], goal: Goal) -> list[str]:
+def _cells(row: dict[str, Any], goal: Goal, amounts: Sequence[str]) -> list[str]:
     if row["seconds"] is None:
         return [row["backend"], row["status"]]
     fewest, most = row["fewest_monitors"], row["most_monitors"]
@@ -118,7 +127,7 @@ def _cells(row: dict[str, Any], goal: Goal) -> list[str]:
     return [
         row["backend"],
         row["status"],
-        "" if row["cost"] is None else cost_text(row["cost"]),
+        *["" if row[amount] is None else cost_text(row[amount]) for amount in amounts],
         "" if fewest is None else f"{fewest:,}" + (f" to {most:,}" if most > fewest else ""),
         optima,
         ("stopped at " if row["status"] in ("limit", "error") else "") + f"{row['seconds']:.3f}",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..contract.protocols import IncrementalBackend
 from ..contract.search import Search
 from ..model.cover import CoverModel, Placement
-from ..model.gaps import with_gaps
+from ..model.gaps import with_gaps, without_gaps
 from ..model.questions.budget import Budget
 from ..support.errors import SolverFailure
 from .cover_program import CoverProgram
@@ -54,7 +54,3 @@ def best_within(
         raise SolverFailure("the solver contradicted the best coverage that it had proven")
     search.report_optimum(score)
     return spending, first
-
-
-def without_gaps(model: CoverModel, placement: Placement) -> Placement:
-    return tuple([column for column in placement if column < len(model.columns)])

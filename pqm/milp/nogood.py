@@ -11,8 +11,9 @@ from ..contract.protocols import BackendInfo, IncrementalSolver
 from ..contract.search import Search
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel, Placement
+from ..model.gaps import without_gaps
 from ..support.errors import SolverFailure
-from .budgets import best_within, without_gaps
+from .budgets import best_within
 from .cover_program import CUTS_PER_SUBSPACE, CoverProgram
 from .near_sets import count_by_cost, list_near
 

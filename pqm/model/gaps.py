@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from .cover import CoverModel
+from .cover import CoverModel, Placement
 from .questions.budget import Budget
 from .questions.optima import OPTIMA
 
@@ -36,3 +36,18 @@ def with_gaps(model: CoverModel) -> WithGaps:
         question=OPTIMA,
     )
     return WithGaps(cover, (0,) * width + tuple(weights), budget.limit(model))
+
+
+def scored_cover(model: CoverModel) -> tuple[CoverModel, int]:
+    """The cover of `with_gaps`, with costs that add up to the score, and the most that its sites may cost.
+
+    Its optima under that limit are, one for one, the best placements.
+    """
+    budget, (cover, weights, limit) = model.question, with_gaps(model)
+    assert isinstance(budget, Budget)
+    scores = [budget.score_of(model, *pair) for pair in zip(weights, cover.costs, strict=True)]
+    return replace(cover, costs=tuple(scores), cost_decimals=0), limit
+
+
+def without_gaps(model: CoverModel, placement: Placement) -> Placement:
+    return tuple([column for column in placement if column < len(model.columns)])

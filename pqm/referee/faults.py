@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
+from ..model.questions.budget import Budget
 from ..model.questions.optima import Merit, scaled_down
 from ..optima.audit import overlapping_column
 from ..optima.diagram import factorise, lightest_member
@@ -16,7 +17,8 @@ from ..support.errors import name_some
 from ..support.numerals import cost_text, count_for_people
 from .coverage import stray_member
 from .factors import repeated_member
-from .members import invalid_placement
+from .members import columns_of, has_unknown_column, invalid_placement
+from .neighbours import better_neighbour, with_cheapest_spare
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ def own_fault(model: CoverModel, result: Result) -> Fault | None:
     if not finding and result.optima:
         finding = _false_member(model, result.optima) or _false_cost(model, result.optima, result)
         finding = finding or _false_coverage(model, result.optima, result)
-    if not (finding := finding or _false_count(result) or _false_spectrum(model, result)):
+    finding = finding or _false_count(result) or _false_spectrum(model, result)
+    if not (finding := finding or _refuted_nearby(model, result)):
         return false_bound(result, result.best, result.best_merit, "its own")
     reason, columns = finding
     return Fault(result.backend, reason, None if columns is None else model.labels(columns))
@@ -108,8 +111,7 @@ def _false_count(result: Result) -> Finding | None:
 
 def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
     layers = optima.layers
-    used = layers.own.items
-    if optima.columns != model.columns or ((used < 0) | (used >= len(model.columns))).any():
+    if optima.columns != model.columns or has_unknown_column(optima, len(model.columns)):
         return "names a column that the model does not have", None
     if optima.is_list:
         listed = list(optima.placements())
@@ -128,6 +130,9 @@ def _false_member(model: CoverModel, optima: OptimaSet) -> Finding | None:
 def _false_cost(model: CoverModel, optima: OptimaSet, result: Result) -> Finding | None:
     lowest, highest = optima.layers.weight_range(model.costs)
     least, most = model.unscale(lowest), model.unscale(highest)
+    if isinstance(model.question, Budget) and highest > model.question.limit(model):
+        dearest = lightest_member(optima.diagram, [-cost for cost in model.costs])
+        return f"gives a placement that {model.violation(dearest)}", dearest
     optimal = least if result.cost is None else result.cost
     ceiling = dearest_allowed(model, replace(result, cost=optimal))
     if ceiling is not None and highest > ceiling:
@@ -151,7 +156,9 @@ def _false_coverage(model: CoverModel, optima: OptimaSet, result: Result) -> Fin
     merit = model.merit(model.score(first))
     if result.merit not in (None, merit):
         return f"claims that the best placements cost {result.merit}, but gives one at {merit}", first
-    if (stray := stray_member(model, optima, result.optima_with_gaps)) is None:
+    if (gaps := result.optima_with_gaps) and has_unknown_column(gaps, len(model.columns) + len(model.rows)):
+        return "names a gap that the model does not have", None
+    if (stray := stray_member(model, optima, gaps)) is None:
         return None
     if (other := model.merit(model.score(stray))) == merit:
         return "names the wrong rows as those that a placement leaves unobserved", stray
@@ -162,7 +169,8 @@ def _false_spectrum(model: CoverModel, result: Result) -> Finding | None:
     if not (model.question.graded and result.count):
         return None
     spectrum = [(scaled_down(cost, model.cost_decimals), number) for cost, number in result.spectrum]
-    if sum(number for _, number in spectrum) != result.count or result.spectrum[0][0] != result.cost:
+    numbers = [number for _, number in spectrum]
+    if sum(numbers) != result.count or min(numbers) < 0 or result.spectrum[0][0] != result.cost:
         return "gives counts by cost that do not fit its count and its optimal cost", None
     optima = result.optima
     if optima and optima.count == result.count:
@@ -173,3 +181,27 @@ def _false_spectrum(model: CoverModel, result: Result) -> Finding | None:
         return f"counts placements of cost {cost_text(result.spectrum[-1][0])}, which are too dear", None
     reason = model.question.false_extent(model, spectrum)
     return None if reason is None else (reason, None)
+
+
+def _refuted_nearby(model: CoverModel, result: Result) -> Finding | None:
+    """A backend that has answered another question than the one asked seldom gets past this."""
+    question = model.question
+    if result.best is None or result.cost is None or not (question.graded or question.partial):
+        return None
+    best = columns_of(model, result.best)
+    if question.partial:
+        better = better_neighbour(model, best)
+        if better is None or not (claimed := result.merit):
+            return None
+        if not claimed.is_worse_than(merit := model.merit(model.score(better))):
+            return None
+        return f"claims that the best placements cost {claimed}, but this one costs {merit}", better
+    if not result.count or (larger := with_cheapest_spare(model, best)) is None:
+        return None
+    if (cost := model.scaled_cost(larger)) > (dearest_allowed(model, result) or 0):
+        return None
+    if result.optima and result.optima.count == result.count:
+        is_held = result.optima.contains_each([larger])[0]
+    else:
+        is_held = model.unscale(cost) in dict(result.spectrum)
+    return None if is_held else ("claims to be complete, but lacks a placement with a spare monitor", larger)

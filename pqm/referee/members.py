@@ -14,6 +14,16 @@ _CELLS_PER_BATCH = 20_000_000
 _FEW = 20  # placements that are quicker to check one by one
 
 
+def has_unknown_column(optima: OptimaSet, width: int) -> bool:
+    used = optima.layers.own.items
+    return bool(((used < 0) | (used >= width)).any())
+
+
+def columns_of(model: CoverModel, labels: Sequence[str]) -> Placement:
+    wanted = set(labels)
+    return tuple([column for column, label in enumerate(model.columns) if label in wanted])
+
+
 def invalid_placement(model: CoverModel, optima: OptimaSet) -> Placement | None:
     """None proves that every member is valid. No member of a compact set may take a column twice."""
     if not optima:

@@ -8,12 +8,14 @@ from typing import Literal
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel, Placement
-from ..model.questions.optima import Merit
+from ..model.questions.optima import Merit, Spectrum
 from ..optima.diagram import factorise
 from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
-from ..support.numerals import count_for_people
+from ..optima.spectrum import cheapest_first, spectrum_of
+from ..support.numerals import cost_text, count_for_people
 from .factors import difference, repeated_member
 from .faults import Fault, dearest_allowed, false_bound, own_fault
+from .members import columns_of
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class _Hearing:
         self._witnesses = self.standing()
         self.disputes: dict[frozenset[str], str] = {}
         self.notes: list[str] = []
+        self._spectra: dict[str, Spectrum] = {}
 
     def standing(self) -> list[Result]:
         return [result for result in self._results if result.backend not in self.convictions]
@@ -147,8 +150,7 @@ class _Hearing:
         if other.best is None or (not model.question.graded and other.best_merit != whole.merit):
             return None
         if not other.optima:
-            index = {label: column for column, label in enumerate(self._model.columns)}
-            candidates = [tuple(sorted(index[label] for label in other.best or ()))]
+            candidates = [columns_of(model, other.best)]
         elif other.optima.is_list or whole.optima.is_list:
             # Of more members than the list holds, one must lie outside it.
             enough = None if other.optima.is_list else whole.optima.count + 1
@@ -164,14 +166,7 @@ class _Hearing:
     def check_counts(self) -> None:
         for claim in self.standing():
             for other in self._witnesses:
-                shown = other.optima
-                if claim.count is None or not shown or not self._should_hold(claim, other):
-                    continue
-                if claim.count < shown.count and (
-                    shown.is_list or repeated_member(*factorise(shown.diagram))[1]
-                ):
-                    counts = f"{count_for_people(claim.count)} optima, but {other.backend} shows"
-                    self._convict(Fault(claim.backend, f"counts {counts} {count_for_people(shown.count)}"))
+                self._convict(self._undercount(claim, other))
         for one, other in combinations(self.standing(), 2):
             if one.count is not None and other.count is not None and one.count != other.count:
                 counts = f"{count_for_people(one.count)} optima and {other.backend}"
@@ -179,12 +174,40 @@ class _Hearing:
             elif one.spectrum and other.spectrum and one.spectrum != other.spectrum:
                 self._dispute(one, other, f"{one.backend} and {other.backend} give different counts by cost")
 
-    def _should_hold(self, claim: Result, other: Result) -> bool:
-        """Whether, if `claim` is true, it counts every placement that `other` shows."""
-        if not (self._model.question.graded and other.optima):
-            return other.best_merit == claim.merit
-        dearest = other.optima.layers.weight_range(self._model.costs)[1]
-        return dearest <= (dearest_allowed(self._model, claim) or 0)
+    def _undercount(self, claim: Result, other: Result) -> Fault | None:
+        """Where `other` shows more placements than `claim` counts, at a cost that it claims to cover."""
+        model, shown = self._model, other.optima
+        if claim.count is None or not shown or claim is other:
+            return None
+        if model.question.graded:
+            ceiling, counted = dearest_allowed(model, claim) or 0, dict(claim.spectrum)
+            tallies = [
+                (
+                    f"placements of cost {cost_text(model.unscale(cost))}",
+                    counted.get(model.unscale(cost), 0),
+                    n,
+                )
+                for cost, n in self._shown_by_cost(other)
+                if cost <= ceiling
+            ]
+        else:
+            tallies = [("optima", claim.count, shown.count)] if other.best_merit == claim.merit else []
+        for what, claimed, number in tallies:
+            if claimed < number:
+                if not (shown.is_list or repeated_member(*factorise(shown.diagram))[1]):
+                    return None
+                counts = f"{count_for_people(claimed)} {what}, but {other.backend} shows"
+                return Fault(claim.backend, f"counts {counts} {count_for_people(number)}")
+        return None
+
+    def _shown_by_cost(self, result: Result) -> Spectrum:
+        if result.backend not in self._spectra:
+            assert result.optima
+            costs = self._model.costs
+            self._spectra[result.backend] = spectrum_of(
+                cheapest_first(result.optima, costs, lambda: None), costs
+            )
+        return self._spectra[result.backend]
 
 
 def _is_worse(one: Merit | None, other: Merit | None) -> bool:

@@ -51,6 +51,8 @@ def _row(run: Run, wrong: bool) -> dict[str, object]:
         "backend": run.backend,
         "status": "wrong" if wrong else run.status,
         "cost": result and result.cost,
+        "dearest": result and result.dearest,
+        "observed": result and result.observed,
         "fewest_monitors": fewest,
         "most_monitors": most,
         "count": result and result.count,

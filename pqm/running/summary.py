@@ -9,6 +9,7 @@ from ..model.cover import CoverModel
 from ..optima.diagram import first_columns_of
 from ..optima.optima_set import OptimaSet
 from ..optima.spectrum import cheapest_first, spectrum_of
+from ..referee.members import has_unknown_column
 from ..support.errors import SolverFailure
 from ..support.interrupts import INTERRUPTED
 
@@ -20,6 +21,8 @@ def put_in_order(model: CoverModel, search: Search) -> None:
     if model.question.graded and search.optima:
         if not all(search.optima.diagram):
             raise SolverFailure("it gave a structure with an empty choice")
+        if has_unknown_column(search.optima, len(model.columns)):
+            raise SolverFailure("it named a column that the model does not have")
         search.optima = cheapest_first(search.optima, model.costs, search.check)
 
 
@@ -37,7 +40,7 @@ def summarise(
     optima = search.optima
     if optima is None and search.placements:
         optima = OptimaSet.from_placements(model.columns, search.placements)
-        if model.question.graded and _has_only_known_columns(model, optima):
+        if model.question.graded and not has_unknown_column(optima, len(model.columns)):
             optima = cheapest_first(optima, model.costs, lambda: None)
     count = None
     if search.goal is not Goal.ONE and status is Status.INFEASIBLE:
@@ -47,6 +50,9 @@ def summarise(
     best = optima.placement(0) if optima else search.best
     if best is not None and model.violation(best):
         best = None
+    # A near-optimal set that was cut short may not have come to an optimum yet.
+    if model.question.graded and (met_first := search.best) is not None and not model.violation(met_first):
+        best = met_first if best is None else min(best, met_first, key=model.score)
     proven, met, bound = (
         None if score is None else model.merit(score)
         for score in (search.optimum, None if best is None else model.score(best), search.bound)
@@ -83,15 +89,9 @@ def _spectrum(
     if not model.question.graded:
         return () if search.optimum is None else ((model.merit(search.optimum).cost, count),)
     levels = sorted((search.spectrum or {}).items())
-    if not levels and optima and optima.count == count and _has_only_known_columns(model, optima):
+    if not levels and optima and optima.count == count and not has_unknown_column(optima, len(model.columns)):
         levels = spectrum_of(optima, model.costs)
     return tuple([(model.unscale(cost), number) for cost, number in levels if number])
-
-
-def _has_only_known_columns(model: CoverModel, optima: OptimaSet) -> bool:
-    """If not, the referee will say so."""
-    used = optima.layers.own.items
-    return bool(((used >= 0) & (used < len(model.columns))).all())
 
 
 def _phases(search: Search, status: Status, seconds: float) -> dict[str, float]:

@@ -2,19 +2,17 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
+from claims import claim, culprits, rule
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from small_models import cover_models, optima_by_definition
 
-from pqm.contract.search import Search
-from pqm.contract.settings import Settings
 from pqm.contract.terms import Goal, Status
 from pqm.model.cover import CoverModel
 from pqm.optima.optima_set import OptimaSet
 from pqm.referee import factors
 from pqm.referee.faults import own_fault
 from pqm.referee.ruling import judge
-from pqm.running.solving import summarise
 
 
 def triples(blocks, **options):
@@ -40,26 +38,6 @@ def chain(choices):
 
 def choices(blocks):
     return [choice(*range(3 * block, 3 * block + 3)) for block in range(blocks)]
-
-
-def claim(model, name, listed=(), *, diagram=None, status=Status.COMPLETE, goal=Goal.ALL, **facts):
-    """The result of a backend that reported these things."""
-    search = Search(model, Settings(goal=goal))
-    search.placements = list(listed)
-    search.optima = diagram and OptimaSet(model.columns, diagram)
-    if listed or diagram:
-        first = listed[0] if listed else search.optima.placement(0)
-        search.report_optimum(model.scaled_cost(first))
-    vars(search).update(facts)
-    return summarise(model, name, search, status, "", 0.0)
-
-
-def rule(model, *results):
-    return judge(model, results, {result.backend: frozenset({result.backend}) for result in results})
-
-
-def culprits(ruling):
-    return [fault.backend for fault in ruling.faults]
 
 
 SMALL = triples(3)
