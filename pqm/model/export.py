@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from ..support.errors import InputError
 from ..support.files import StrPath, atomic_path, check_writable, guard_cell, write_text
 from ..support.numerals import cost_text
 from .cover import CoverModel
 from .cover_text import cover_lines
+from .gaps import scored_cover
 from .matrix_export import csv_lines, write_mat
+from .questions.budget import Budget
 from .questions.optima import OPTIMA
 from .saved import model_text
 
@@ -38,14 +41,20 @@ def export_model(
     target = Path(path)
     check_export_path(target, wcnf_form)
     suffix = target.suffix.lower()
-    if model.question != OPTIMA and suffix not in _WITH_QUESTIONS:
-        raise InputError(f"{target}: this format cannot hold --{model.question.name}; write .json or .cover")
+    able = (*_WITH_GAPS, *_WITH_QUESTIONS) if model.question.partial else _WITH_QUESTIONS
+    if model.question != OPTIMA and suffix not in able:
+        raise InputError(
+            f"{target}: this format cannot hold --{model.question.name}; write {' or '.join(able)}"
+        )
     table = io.StringIO()
     rows = csv.writer(table, lineterminator="\n")
     rows.writerow(("variable", "bus", "name"))
     for column, label in enumerate(model.columns):
         variable = column + 1 if suffix in _NUMBERED else _variable(column)
         rows.writerow((variable, guard_cell(label), guard_cell((bus_names or {}).get(label, ""))))
+    if model.question.partial and suffix in _WITH_GAPS:
+        for gap, label in enumerate(model.row_labels, len(model.columns)):
+            rows.writerow((_variable(gap), "", f"unobserved: {label}"))
     if suffix == ".mat":
         with atomic_path(target) as scratch:
             write_mat(model, scratch)
@@ -77,11 +86,34 @@ def _costs(model: CoverModel) -> list[str]:
     return [cost_text(model.unscale(cost)) for cost in model.costs]
 
 
-def _lp(model: CoverModel) -> Iterator[str]:
+class _Spending(NamedTuple):
+    """The row that holds a placement to its budget."""
+
+    prices: list[str]
+    limit: str
+    remark: str
+
+
+def _as_program(model: CoverModel) -> tuple[CoverModel, _Spending | None]:
+    """Under a budget, a cover and one more row, whose optima are the best placements."""
+    if not isinstance(budget := model.question, Budget):
+        return model, None
+    cover, limit = scored_cover(model)
+    per_weight, per_cost = (limit + 1) * 10**budget.weight_decimals, 10**model.cost_decimals
+    remark = (
+        f"The objective is {per_weight} times the weight left unobserved, plus {per_cost} times the cost."
+    )
+    return cover, _Spending(_costs(model), cost_text(model.unscale(limit)), remark)
+
+
+def _lp(asked: CoverModel) -> Iterator[str]:
     def wrapped(terms: Sequence[str]) -> Iterator[str]:
         for start in range(0, len(terms), _TERMS_PER_LINE):
             yield "  " + " ".join(terms[start : start + _TERMS_PER_LINE])
 
+    model, spending = _as_program(asked)
+    if spending:
+        yield f"\\ {spending.remark}"
     yield from ("Minimize", " cost:")
     yield from wrapped([f"+ {cost} {_variable(column)}" for column, cost in enumerate(_costs(model))])
     yield "Subject To"
@@ -89,6 +121,10 @@ def _lp(model: CoverModel) -> Iterator[str]:
         yield f" r{index + 1}:"
         terms = [f"+ {_variable(column)}" for column in row] or [f"0 {_variable(0)}"]
         yield from wrapped([*terms, f">= {demand}"])
+    if spending and spending.prices:
+        yield " budget:"
+        terms = [f"+ {price} {_variable(column)}" for column, price in enumerate(spending.prices)]
+        yield from wrapped([*terms, f"<= {spending.limit}"])
     # Rows, not bounds: readers disagree on whether declaring a variable binary resets its bounds.
     for column in sorted(model.fixed_in | model.fixed_out):
         yield f" f{column + 1}: {_variable(column)} = {int(column in model.fixed_in)}"
@@ -97,19 +133,28 @@ def _lp(model: CoverModel) -> Iterator[str]:
     yield "End"
 
 
-def _mps(model: CoverModel) -> Iterator[str]:
+def _mps(asked: CoverModel) -> Iterator[str]:
     def card(kind: str, first: str, second: str = "", value: object = "") -> str:
         """Set in the fixed columns, which free-format readers take too."""
         return f" {kind:2} {first:8}  {second:8}  {value}".rstrip()
 
+    model, spending = _as_program(asked)
+    if spending:
+        yield f"* {spending.remark}"
     yield from ("NAME          pqm", "ROWS", card("N", "cost"))
     yield from (card("G", f"r{index + 1}") for index in range(len(model.rows)))
+    if spending:
+        yield card("L", "budget")
     yield from ("COLUMNS", card("", "MARKER", "'MARKER'", " " * 15 + "'INTORG'"))
     for column, cost in enumerate(_costs(model)):
         yield card("", _variable(column), "cost", cost)
         yield from (card("", _variable(column), f"r{index + 1}", 1) for index in model.column_rows[column])
+        if spending and column < len(spending.prices):
+            yield card("", _variable(column), "budget", spending.prices[column])
     yield from (card("", "MARKER", "'MARKER'", " " * 15 + "'INTEND'"), "RHS")
     yield from (card("", "RHS", f"r{index + 1}", demand) for index, demand in enumerate(model.demands))
+    if spending:
+        yield card("", "RHS", "budget", spending.limit)
     yield "BOUNDS"
     for column in range(len(model.columns)):
         kind = "FX" if column in model.fixed_in or column in model.fixed_out else "UP"
@@ -168,4 +213,5 @@ _WRITERS: Mapping[str, Callable[[CoverModel], Iterable[str]]] = {
 }
 SUFFIXES = (*_WRITERS, ".mat")
 _NUMBERED = (".wcnf", ".cover", ".mat")
-_WITH_QUESTIONS = (".cover", ".json")
+_WITH_QUESTIONS = (".json", ".cover")
+_WITH_GAPS = (".lp", ".mps")

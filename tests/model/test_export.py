@@ -15,20 +15,57 @@ from pqm.formulation.building import build_model
 from pqm.model.cover import CoverModel
 from pqm.model.export import WcnfForm, export_model
 from pqm.readers.loading import load
+from pqm.running.solving import solve
 from pqm.support.errors import InputError
+
+
+def solved_by_highs(model, path):
+    export_model(model, path)
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)  # the scheduler that this starts outlives the test
+    solver.setOptionValue("mip_rel_gap", 0)
+    assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
+    solver.run()
+    return solver
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"budget": 2, "weights": "load"},
+        {"budget": 9},
+        {"budget": "7.5", "costs": "degree", "require": [8], "forbid": [4]},
+    ],
+)
+def test_a_budget_is_written_with_the_same_best_placements(tmp_path, suffix, options):
+    model = build_model(load("ieee14"), **options)
+    solver = solved_by_highs(model, tmp_path / f"model{suffix}")
+    values = dict(zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True))
+    with (tmp_path / f"model{suffix}.map.csv").open() as file:
+        chosen = [row for row in csv.DictReader(file) if values[row["variable"]] > 0.5]
+    buses, best = [row["bus"] for row in chosen if row["bus"]], solve(model, "brute").optima
+    assert buses in best
+    assert round(solver.getObjectiveValue()) == model.score(best.placement(0))
+    missed = {row["name"].removeprefix("unobserved: ") for row in chosen if not row["bus"]}
+    assert missed <= set(model.left_short(int(bus) - 1 for bus in buses))
+
+
+@pytest.mark.parametrize(
+    ("question", "suffix"), [("within", ".lp"), ("cheapest", ".mps"), ("budget", ".wcnf"), ("budget", ".mat")]
+)
+def test_a_format_that_cannot_hold_the_question_is_refused(tmp_path, question, suffix):
+    with pytest.raises(InputError, match=f"cannot hold --{question}"):
+        export_model(build_model(load("ieee14"), **{question: 2}), tmp_path / f"model{suffix}")
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @settings(max_examples=40)
 @given(model=cover_models(max_columns=7))
 def test_highs_reads_the_model_back(tmp_path_factory, suffix, model):
-    path = tmp_path_factory.getbasetemp() / f"model{suffix}"
-    export_model(model, path)
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("threads", 1)  # the scheduler that this starts outlives the test
-    assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
-    solver.run()
+    solver = solved_by_highs(model, tmp_path_factory.getbasetemp() / f"model{suffix}")
     if not (optima := optima_by_definition(model)):
         assert solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible
         return
