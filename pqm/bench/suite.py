@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import product
 from pathlib import Path
 from random import Random
@@ -109,14 +109,19 @@ class Suite:
     def as_begun(self, campaign: Mapping[str, Any]) -> "Suite":
         """Without the runs that pqm did not make when `campaign` began.
 
-        Those are the runs in the file's order, and of backends that have since joined a built-in suite.
+        Those are the runs in the file's order, and those that a built-in suite has gained since.
         """
         jobs = self.jobs
         if self.path.parent == _BUILT_IN and isinstance(entered := campaign["groups"], dict):
             jobs = tuple(job for job in jobs if job.name in entered.get(job.group, ()))
         shuffles = tuple(job for job in jobs if job.seed is not None)
-        earlier = (replace(self, jobs=kept) for kept in (jobs, shuffles))
+        earlier = map(self._with_only, (jobs, shuffles))
         return next((suite for suite in earlier if suite.digest == campaign["digest"]), self)
+
+    def _with_only(self, jobs: tuple[Job, ...]) -> "Suite":
+        used = {job.network for job in jobs}
+        networks = {name: entry for name, entry in self.networks.items() if name in used}
+        return Suite(self.path, tuple(dict.fromkeys(job.group for job in jobs)), networks, jobs)
 
 
 def read_suite(name_or_path: str, *, allow_code: bool = False) -> Suite:

@@ -66,9 +66,13 @@ def run_race(
     if not any(run.result for run in runs):
         if stopped:
             raise KeyboardInterrupt
-        raise BackendUnavailable("; ".join(f"{run.backend}: {run.message}" for run in runs))
+        raise BackendUnavailable(f"no backend can run: {'; '.join(map(_why_skipped, runs))}")
     limits = _limits_after(max(run.result.seconds for run in runs if run.result), settings)
     return _outcome(model, runs, winner, stopped, limits), limits
+
+
+def _why_skipped(run: Run) -> str:
+    return run.message if run.message.startswith(run.backend) else f"{run.backend}: {run.message}"
 
 
 def _limits_after(seconds: float, settings: Settings) -> Limits:

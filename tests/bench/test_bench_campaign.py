@@ -135,7 +135,8 @@ def test_the_built_in_suites_of_each_release_can_still_be_resumed(name, later, d
     groups.pop("Lattices", None)
     if name == "grids":
         groups["IEEE 300"] -= {"clingo"}
-    assert suite.as_begun({"groups": groups, "digest": digest}).digest == digest
+    begun = suite.as_begun({"groups": groups, "digest": digest})
+    assert (begun.digest, set(begun.networks)) == (digest, {job.network for job in begun.jobs})
     assert suite.as_begun({"groups": groups, "digest": "another"}) is suite
 
 
