@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -13,11 +14,13 @@ from ..contract.settings import Settings
 from ..contract.terms import Status
 from ..planning import plans
 from ..planning.analysis import parse_choice
-from ..planning.plans import DEFAULT_TOP, PICTURE_SUFFIXES, TABLE_SUFFIXES
+from ..planning.drawing import PICTURE_SUFFIXES
+from ..planning.plans import DEFAULT_TOP, TABLE_SUFFIXES
 from ..planning.sensitivity import check_sensitivity
-from ..planning.spreadsheets import check_suffix
+from ..planning.spreadsheets import check_suffix, csv_beside
+from ..planning.tables import SIDE_TABLES
 from ..running.solving import DEFAULT_BACKEND, cut_short
-from ..support.errors import InputError
+from ..support.errors import InputError, LimitReached
 from ..support.files import check_outputs
 from ..support.interrupts import STOPS, stop_reason
 from ..support.progress import progress_sent_to
@@ -72,13 +75,7 @@ def plan(
 ) -> None:
     """Choose a placement, and write it up: the monitors to buy, their order, and a map."""
     outputs = list(dict.fromkeys(output or ()))
-    if plot:
-        check_suffix(plot, PICTURE_SUFFIXES, "a picture is")
-    for output_path in outputs:
-        check_suffix(output_path, TABLE_SUFFIXES, "tables are")
-    inputs = network, coordinates, *map(model_options.given.get, ("costs", "weights"))
-    for flag, path in (("--plot", plot), *(("--output", path) for path in outputs)):
-        check_outputs({flag: path}, inputs)
+    _check_files(plot, outputs, (network, coordinates, *map(model_options.given.get, ("costs", "weights"))))
     parse_choice(choose)
     curve_seconds = (_CURVE_SECONDS if outputs else 0) if curve_time is None else curve_time
     plans.check_curve_time(curve_seconds)
@@ -128,7 +125,15 @@ def plan(
         left = replace(left, seconds=None)
     if result.status is Status.COMPLETE or (result.status is Status.LIMIT and result.best is not None):
         try:
-            made = left.run(make)
+            try:
+                made = left.run(make)
+            except LimitReached as stop:
+                if result.best is None or result.status is Status.LIMIT:
+                    raise
+                # A search that ended in time must not give less than one that was stopped.
+                result = cut_short(replace(result, optima=None), f"{stop} while planning")
+                left, curve_seconds = replace(left, seconds=None), 0
+                made = left.run(make)
             if sensitivity:
                 with progress("sensitivity") as update, progress_sent_to(update):
                     found = plans.sensitivity_within(left, made, backend, settings)
@@ -153,3 +158,13 @@ def plan(
     if not as_json:
         say(verdict)
     raise typer.Exit(EXIT_BY_STATUS[result.status])
+
+
+def _check_files(plot: Path | None, outputs: Sequence[Path], inputs: Sequence[str | None]) -> None:
+    if plot:
+        check_suffix(plot, PICTURE_SUFFIXES, "a picture is")
+        check_outputs({"--plot": plot}, inputs)
+    for path in outputs:
+        is_csv = check_suffix(path, TABLE_SUFFIXES, "tables are") == ".csv"
+        for written in (path, *(csv_beside(path, table) for table in SIDE_TABLES if is_csv)):
+            check_outputs({"--output": written}, inputs)

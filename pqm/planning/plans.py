@@ -17,7 +17,7 @@ from ..support.files import StrPath
 from ..support.limits import Limits
 from . import spreadsheets
 from .analysis import Analysis, analyse, analyse_best
-from .drawing import PICTURE_SUFFIXES as PICTURE_SUFFIXES
+from .drawing import PICTURE_SUFFIXES
 from .installation import Installation, order_installation
 from .sensitivity import Sensitivity, check_sensitivity
 from .tables import plan_tables

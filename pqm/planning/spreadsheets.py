@@ -64,11 +64,15 @@ def write_spreadsheet(tables: Mapping[str, Table], path: StrPath, main: str) -> 
         _write_workbook(tables, Path(path))
 
 
+def csv_beside(path: Path, table: str) -> Path:
+    return path.with_stem(f"{path.stem}-{table}")
+
+
 def _write_csv(tables: Mapping[str, Table], path: Path, main: str) -> None:
     # No file is replaced until all are written.
     with ExitStack() as pending:
         for name, (header, rows) in tables.items():
-            target = path if name == main else path.with_stem(f"{path.stem}-{name}")
+            target = path if name == main else csv_beside(path, name)
             scratch = pending.enter_context(atomic_path(target))
             # Without the mark, Excel reads UTF-8 in the local code page.
             with scratch.open("w", encoding="utf-8-sig", newline="") as file:

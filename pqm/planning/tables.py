@@ -12,6 +12,12 @@ from .sensitivity import Sensitivity
 from .spreadsheets import Cell, Table
 from .summary import summary_table
 
+SIDE_TABLES = (
+    *("summary", "monitors", "unobserved", "sensitivity", "top", "by_premium", "different"),
+    *("monitor_counts", "observers", "failures"),
+)
+"""All that a plan may have besides `buses`. As CSV, each takes a file of its own."""
+
 
 def plan_tables(plan: Analysis, installation: Installation) -> dict[str, Table]:
     """In the order of a workbook's sheets."""

@@ -48,7 +48,9 @@ def check_writable(path: StrPath) -> None:
 
 def check_outputs(outputs: Mapping[str, StrPath | None], inputs: Iterable[StrPath | None]) -> None:
     """Each of a command's `outputs`, by its flag, must be writable and be no other file of the command."""
-    taken = {os.path.realpath(path) for path in inputs if path}
+    names = [str(path) for path in inputs if path]
+    names += [name[:at] for name in names for at, mark in enumerate(name) if mark == "#"]  # FILE#SHEET
+    taken = set(map(os.path.realpath, names))
     for flag, path in outputs.items():
         if path:
             check_writable(path)

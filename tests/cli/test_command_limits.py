@@ -164,6 +164,7 @@ def test_planning_stops_at_the_limit(pairs, monkeypatch):
     monkeypatch.setattr(analysis, "size_histogram", spin)
     status, report = invoke("plan", *pairs)
     assert (status, report["status"], report["message"]) == (3, "limit", "time limit while planning")
+    assert (report["proven"], report["gap"], len(report["chosen"])) == (False, 0, 40)
     with pytest.raises(pqm.LimitReached, match="time limit"):
         pqm.plan(PAIR, pqm.solve(PAIR), time_limit=0.01)
 

@@ -125,10 +125,17 @@ def test_the_command_writes_its_files_after_the_time_is_up(run_pqm, tmp_path):
     assert summary["Proven"].startswith("UNPROVEN") and summary["Total cost"] == len(report["best"])
 
 
-def test_a_plan_replaces_no_input(run_pqm, tmp_path):
-    (tmp_path / "lines.csv").write_text("1,2\n")
-    assert run_pqm("plan", "lines.csv", "--output", "lines.csv").returncode == 2
-    assert (tmp_path / "lines.csv").read_text() == "1,2\n"
+@pytest.mark.parametrize(
+    ("arguments", "output"),
+    [
+        ("grid.csv", "grid.csv"),
+        ("grid-monitors.csv", "grid.csv"),
+        ("ieee14 --coordinates grid.xlsx#Buses", "grid.xlsx"),
+    ],
+)
+def test_a_plan_replaces_no_input(run_pqm, arguments, output):
+    done = run_pqm("plan", *arguments.split(), "--output", output)
+    assert done.returncode == 2 and "would replace another file" in done.stderr
 
 
 @settings(max_examples=40)
