@@ -26,6 +26,7 @@ def backends(as_json: JsonOption = False) -> None:
     say("Answers all: the optima, --within, --cheapest and --budget.")
     if prefixes := backend_prefixes():
         say(f"Any other solver that a layer can reach: {', '.join(f'{prefix}NAME' for prefix in prefixes)}")
+    say("A search of your own: FILE.py:NAME or program:COMMAND")
     options = [
         f"{name} {option}: {text}" for name, info in infos.items() for option, text in info.options.items()
     ]

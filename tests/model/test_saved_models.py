@@ -66,6 +66,15 @@ def test_a_damaged_file_is_refused(change, cause, tmp_path):
         pqm.load(tmp_path / "model.json")
 
 
+def test_whole_numbers_as_other_programs_write_them():
+    content = model_content(MODEL) | {"version": 1.0, "cheapest": "3"}
+    content["rows"][1]["demand"] = 2.0
+    assert (
+        read_saved_model(json.dumps(content), "saved").fingerprint
+        == pqm.build_model(MODEL, cheapest=3).fingerprint
+    )
+
+
 def test_the_arrays(tmp_path):
     for name in ("model.csv", "model.mat"):
         export_model(MODEL, tmp_path / name)

@@ -24,8 +24,8 @@ def read_saved_model(text: str, name: str) -> CoverModel:
     content = _parse(text, name)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'{name}: not a saved model, which has "format": "{FORMAT}"')
-    if type(version := content.get("version")) is not int or version != VERSION:
-        raise InputError(f"{name}: unknown version {version!r:.20}; it may need a newer pqm")
+    if _whole(version := content.get("version")) != VERSION:
+        raise InputError(f"{name}: unknown version {version!s:.20}; it may need a newer pqm")
     _check_fields(content, _NEEDED, _OPTIONAL, name)
     columns = _labels(content["columns"], f'{name}: "columns"')
     costs, rows = (_list(content[field], f'{name}: "{field}"') for field in ("costs", "rows"))
@@ -61,13 +61,13 @@ def _question(content: Mapping[str, Any], model: CoverModel) -> Question:
         raise InputError(f'{name}: a row\'s "weight" needs a "budget"')
     if not asked:
         return OPTIMA
-    text = str(content[asked[0]])
     if asked == [Within.name]:
+        text = str(content[Within.name])
         amount = exact_cost(text.removesuffix("%"), f'{name}: "within"', "amount")
         return Within(amount, text.endswith("%")) if amount else OPTIMA
-    if not re.fullmatch("[1-9][0-9]{0,30}", text):
+    if not (count := _whole(content[Cheapest.name])):
         raise InputError(f'{name}: "cheapest" must be a whole number from 1, of at most 30 digits')
-    return Cheapest(int(text))
+    return Cheapest(count)
 
 
 def _budget(content: Mapping[str, Any], model: CoverModel) -> Budget:
@@ -115,12 +115,18 @@ def _row(row: object, index: Mapping[str, int], number: int, place: str) -> tupl
     if not isinstance(row, dict):
         raise InputError(f'{place}: it must be an object with "columns"')
     _check_fields(row, ["columns"], ["label", "demand", "weight"], place)
-    label, demand = row.get("label", str(number)), row.get("demand", 1)
+    label, demand = row.get("label", str(number)), _whole(row.get("demand", 1))
     if not isinstance(label, str) or not _is_text(label):
         raise InputError(f'{place}: "label" must be text')
-    if type(demand) is not int or not 0 <= demand <= limits.MAX_BUSES:
+    if demand is None or demand > limits.MAX_BUSES:
         raise InputError(f'{place}: "demand" must be a whole number from 0 to {limits.MAX_BUSES:,}')
     return label, _indices(row["columns"], index, place), demand
+
+
+def _whole(value: object) -> int | None:
+    """Other programs may write 2 as 2.0 or as "2"."""
+    match = re.fullmatch(r"([0-9]{1,31})(?:\.0*)?", str(value))
+    return int(match[1]) if match else None
 
 
 def _list(value: object, place: str) -> list[Any]:
