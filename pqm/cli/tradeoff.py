@@ -112,14 +112,14 @@ def _print_curve(curve: Tradeoff) -> None:
 
     def figures(point: curve_report.Point) -> list[str]:
         cost, observed = map(cost_for_people, (point.cost, point.observed))
-        return [cost, f"{len(point.placement):,}", observed, percent(curve.coverage(point))]
+        return [cost, f"{point.monitors:,}", observed, percent(curve.coverage(point))]
 
     if shown := curve_report.thinned(curve.points, _ROWS_SHOWN):
         rows = [
             (
                 cost_for_people(point.budget),
                 *figures(point),
-                *[count_for_people(point.number or 0)] * len(counts),
+                *[count_for_people(point.count or 0)] * len(counts),
                 bus_list(curve.network, point.placement, _BUSES_SHOWN),
             )
             for point in shown

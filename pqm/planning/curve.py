@@ -7,10 +7,12 @@ from itertools import chain
 from math import gcd
 from typing import NamedTuple
 
+import numpy as np
+
 from ..contract.hearing import check_hears
 from ..contract.protocols import BestPlacement, BudgetCurve, CurveTracing
 from ..contract.terms import Goal
-from ..model.cover import CoverModel, Placement
+from ..model.cover import CoverModel
 from ..model.questions.budget import Budget
 from ..running.series import Series
 from ..support.errors import SolverFailure
@@ -23,7 +25,8 @@ class Best(NamedTuple):
     limit: int
     cost: int
     observed: int
-    placement: Placement
+    chosen: bytes
+    """A bit for each column. As tuples, the placements of a large grid's curve would take gigabytes."""
     number: int | None
 
     @property
@@ -144,7 +147,9 @@ class Curve:
         rows = set(chain.from_iterable(map(model.column_rows.__getitem__, placement)))
         observed = self._given + sum(map(self.weights.__getitem__, rows))
         reach = self._usable(self.most) if observed == self.observable else limit
-        best = Best(reach, cost, observed, placement, number)
+        chosen = np.zeros(len(model.columns), dtype=np.bool_)
+        chosen[list(placement)] = True
+        best = Best(reach, cost, observed, np.packbits(chosen).tobytes(), number)
         place = bisect_left(self._proven, reach, key=lambda other: other.limit)
         for other in self._proven[max(0, place - 1) : place + 1]:
             if _refutes(other, best) or _refutes(best, other):

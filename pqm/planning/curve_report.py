@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+
+import numpy as np
 
 from ..contract.terms import Goal, Status
 from ..model.aims import Labels
@@ -20,14 +21,26 @@ MILESTONES = (50, 80, 90, 95, 100)
 _MOST_MONITORS_LISTED = 50_000
 
 
-class Point(NamedTuple):
+@dataclass(frozen=True)
+class Point:
     budget: Decimal
     cost: Decimal
     """What its best placements spend."""
     observed: Decimal
-    placement: Labels
-    number: int | None
-    """How many placements are as good. None unless the goal is `count`."""
+    count: int | None
+    """How many best placements there are. None unless the goal is `count`."""
+    _chosen: bytes = field(repr=False)
+    _columns: Labels = field(repr=False)
+
+    @property
+    def monitors(self) -> int:
+        return int.from_bytes(self._chosen).bit_count()
+
+    @property
+    def placement(self) -> Labels:
+        """One of the best."""
+        columns = np.unpackbits(np.frombuffer(self._chosen, dtype=np.uint8)).nonzero()[0]
+        return tuple(map(self._columns.__getitem__, columns.tolist()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +81,7 @@ class Traced:
             "points": [
                 {
                     "budget": cost_text(point.budget),
-                    "count": None if point.number is None else count_text(point.number),
+                    "count": None if point.count is None else count_text(point.count),
                     **facts(point),
                 }
                 for point in self.points
@@ -112,7 +125,7 @@ def thinned(points: Sequence[Point], most: int) -> list[Point]:
 
 def curve_tables(curve: Traced) -> dict[str, Table]:
     """In the order of a workbook's sheets."""
-    monitors = sum([len(point.placement) for point in curve.points])
+    monitors = sum([point.monitors for point in curve.points])
     listed = thinned(curve.points, len(curve.points) * _MOST_MONITORS_LISTED // max(1, monitors))
     summary: list[tuple[Cell, ...]] = [
         ("Network", curve.network.name),
@@ -129,14 +142,14 @@ def curve_tables(curve: Traced) -> dict[str, Table]:
         summary += [("Warning", warning) for warning in curve.network.warnings]
 
     def figures(point: Point) -> tuple[Cell, ...]:
-        return point.cost, len(point.placement), point.observed, curve.coverage(point)
+        return point.cost, point.monitors, point.observed, curve.coverage(point)
 
     titles, counted = ("cost", "monitors", "observed", "coverage"), curve.goal is Goal.COUNT
     return {
         "summary": Table(("item", "value"), summary),
         "curve": Table(
             ("budget", *titles, *["count"] * counted),
-            [(point.budget, *figures(point), *[point.number] * counted) for point in curve.points],
+            [(point.budget, *figures(point), *[point.count] * counted) for point in curve.points],
         ),
         "milestones": Table(
             ("at_least", *titles),

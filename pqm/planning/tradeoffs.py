@@ -143,7 +143,7 @@ def trace_tradeoff(
 
     def point(budget: Decimal, best: Best) -> Point:
         amounts = model.unscale(best.cost), weighing.unscale(best.observed)
-        return Point(budget, *amounts, model.labels(best.placement), best.number)
+        return Point(budget, *amounts, best.number, best.chosen, model.columns)
 
     # A backend that was wrong once is not believed in the rest.
     answers = {

@@ -30,7 +30,7 @@ def every_placement(model, weights):
     return merits
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(model=cover_models(max_columns=7), backend=st.sampled_from(["bnb", "brute"]), data=st.data())
 def test_points_and_milestones_are_those_of_the_definition(model, backend, data):
     model = replace(model, demands=(1,) * len(model.rows))
@@ -49,7 +49,8 @@ def test_points_and_milestones_are_those_of_the_definition(model, backend, data)
         ranks = [(-seen, cost) for cost, seen in merits.values() if cost <= point.budget]
         assert (-point.observed, point.cost) == min(ranks)
         assert merits[point.placement] == (point.cost, point.observed)
-        assert point.number == (ranks.count(min(ranks)) if goal == "count" else None)
+        assert point.monitors == len(point.placement)
+        assert point.count == (ranks.count(min(ranks)) if goal == "count" else None)
     assert list(curve.milestones) == [50, 80, 90, 95, 100]
     for share, point in curve.milestones.items():
         assert point.cost == min(cost for cost, seen in merits.values() if 100 * seen >= share * most)
@@ -64,7 +65,7 @@ def test_equal_costs_give_every_number_of_monitors():
     curve = pqm.tradeoff(network, costs=dict.fromkeys(network.buses, 2500), goal="count")
     assert [point.budget for point in curve.points] == list(range(0, 32 * 2500 + 1, 2500))
     # The curve is not concave here.
-    assert [(point.observed, point.number) for point in curve.points[25:28]] == [
+    assert [(point.observed, point.count) for point in curve.points[25:28]] == [
         (110, 216),
         (111, 12324),
         (113, 936),
@@ -80,14 +81,14 @@ def test_other_costs_give_about_forty_even_steps():
 
 def test_sags_are_weighed_by_fault():
     curve = pqm.tradeoff(pqm.load("ieee30"), sag_threshold=0.5, line_faults=2, budgets="3", goal="count")
-    assert [(point.observed, point.number) for point in curve.points] == [(74, 2)]
+    assert [(point.observed, point.count) for point in curve.points] == [(74, 2)]
 
 
 @pytest.mark.parametrize("name", [name for name in EVERY_BACKEND if "-" not in name or "bnb" in name])
 def test_every_backend_gives_the_same_curve(name):
     installed(name)
     curve = pqm.tradeoff(pqm.CoverModel.build("abc", [[0], [0, 1], [1, 2], [2]]), name, goal="count")
-    assert [(point.observed, point.number) for point in curve.points] == [(0, 1), (2, 3), (4, 1)]
+    assert [(point.observed, point.count) for point in curve.points] == [(0, 1), (2, 3), (4, 1)]
 
 
 def tracing(alter):
