@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given, settings
 from installed_backends import EVERY_BACKEND, installed
 from question_models import CORNERS, asked_models, wanted_by_definition
+from small_models import ieee
 
 import pqm
+from pqm.formulation import injection_model, injection_rows
 
 
 @pytest.fixture(params=EVERY_BACKEND, scope="module")
@@ -50,3 +52,60 @@ def test_corners(name):
     installed(name)
     for model in CORNERS:
         assert_answers(name, model)
+
+
+OWN_MEANS = ["highs", "cpsat-native", "clingo", "scip", "gurobi", "rc2", "d4", "bnb-classic"]
+PRICES = {bus: 20_000 + 7_919 * bus**3 % 9_973 for bus in range(1, 15)}
+
+
+@pytest.mark.parametrize("name", OWN_MEANS)
+@pytest.mark.parametrize(
+    "question", [{"within": "15%"}, {"cheapest": 8}, {"budget": 50_000, "weights": "load"}]
+)
+def test_a_set_in_money_is_indexed_sampled_saved_and_reopened(tmp_path, name, question):
+    installed(name)
+    model = ieee(14, costs=PRICES, **question)
+    result, truth = pqm.solve(model, name), pqm.solve(model, "brute")
+    assert (result.status, result.merit, result.spectrum) == ("complete", truth.merit, truth.spectrum)
+    if name == "scip" and model.question.partial:
+        return
+    result.optima.save(tmp_path / "set.json")
+    reopened = pqm.OptimaSet.load(tmp_path / "set.json")
+    assert [reopened[index] for index in range(reopened.count)] == list(truth.optima)
+    assert all(drawn in truth.optima for drawn in reopened.sample(3, seed=0))
+
+
+@pytest.mark.parametrize("name", ["highs", "cpsat-native", "clingo", "bnb-classic"])
+def test_what_is_listed_before_a_limit_is_wanted(name):
+    installed(name)
+    model = ieee(14, costs=PRICES, cheapest=12)
+    result = pqm.solve(model, name, max_solutions=5)
+    assert (result.status, result.count, result.optima.count) == ("limit", None, 5)
+    assert set(result.optima) < set(pqm.solve(model, "brute").optima)
+
+
+@pytest.mark.parametrize("name", ["cpsat-native", "rc2", "d4"])
+@pytest.mark.parametrize("question", [{"within": 1}, {"cheapest": 9}])
+def test_a_whole_set_obeys_the_rule_where_rows_are_generated(monkeypatch, name, question):
+    installed(name)
+    model = ieee(14, zero_injection=[4, 5, 7, 9], **question)
+    truth = pqm.solve(model, "brute")
+    monkeypatch.setattr(injection_model.InjectionModel, "listing", lambda *_: None)
+    monkeypatch.setattr(injection_rows, "_FIRST_SETS", 1)
+    result = pqm.solve(ieee(14, zero_injection=[4, 5, 7, 9], **question), name)
+    assert result.work["rounds of rows"] > 2
+    assert (result.status, result.spectrum, set(result.optima)) == (
+        "complete",
+        truth.spectrum,
+        set(truth.optima),
+    )
+
+
+@pytest.mark.parametrize(
+    ("option", "column", "value"), [("--within", "Dearest", "5"), ("--budget", "Observed", "6")]
+)
+def test_compare_shows_what_the_question_adds(run_pqm, option, column, value):
+    done = run_pqm("compare", "ieee14", option, 1, "--backends", "brute,bnb-classic")
+    lines = [line.split() for line in done.stdout.splitlines()]
+    header, row = (next(line for line in lines if line[:1] == [start]) for start in ("Backend", "brute"))
+    assert (done.returncode, row[header.index(column)]) == (0, value)

@@ -8,12 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pqm_backends.outside.listing import Listing
+from question_models import asked_models, wanted_by_definition
 from small_models import cover_models, optima_by_definition
 
-from pqm.contract.protocols import Answer, LinearRow, Verdict
+from pqm.contract.hearing import EVERY_QUESTION, questions_heard
+from pqm.contract.protocols import Answer, BackendInfo, LinearRow, Verdict
 from pqm.contract.search import Search
 from pqm.contract.settings import Settings
 from pqm.contract.terms import Status
+from pqm.formulation.building import build_model
+from pqm.milp import near_sets
 from pqm.milp.cost_scale import CostScale
 from pqm.milp.cover_program import CUTS_PER_SUBSPACE, CoverProgram
 from pqm.milp.nogood import NoGoodBackend
@@ -297,3 +301,39 @@ def test_a_range_smaller_than_the_number_of_columns_is_refused():
     backend.max_total_cost = 7
     with pytest.raises(BackendUnavailable, match="too little for 8 columns"):
         run(PAIRS, backend)
+
+
+@settings(max_examples=60)
+@given(asked_models(max_columns=4), st.sampled_from(["split", "plain"]))
+def test_every_question_is_answered_exactly_in_a_narrow_range_of_costs(asked, cuts):
+    model, backend = asked[0], Exhaustive()
+    backend.max_total_cost = 40
+    assert sorted(run(model, backend, cuts=cuts)[1].placements) == wanted_by_definition(model)
+
+
+@pytest.mark.parametrize("count", [2, 7, 20, 45])
+def test_a_crowded_round_loses_none_of_the_cheapest(monkeypatch, count):
+    monkeypatch.setattr(near_sets, "_LEAST_ROOM", 2)
+    priced = CoverModel.build("abcdefg", [[0, 1]], costs=[1, 400, 101, 102, 102, 104, 107])
+    model = build_model(priced, cheapest=count)
+    assert sorted(run(model, Exhaustive())[1].placements) == wanted_by_definition(model)
+
+
+def test_a_solver_that_contradicts_its_best_coverage_is_not_believed():
+    backend = Exhaustive(
+        lambda call, answer: Answer(Verdict.OPTIMAL, (0, 1, 10, 11)) if call == 2 else answer
+    )
+    with pytest.raises(SolverFailure, match="contradicted the best coverage"):
+        run(build_model(PAIRS, budget=1), backend)
+
+
+def test_only_the_loop_s_own_solve_hears_every_question():
+    class OnTheLoop(Exhaustive):
+        def describe(self):
+            return BackendInfo(solvers=frozenset(), summary="")
+
+    class OnItsOwn(OnTheLoop):
+        def solve(self, model, search):
+            return Status.INFEASIBLE
+
+    assert (questions_heard(OnTheLoop()), questions_heard(OnItsOwn())) == (EVERY_QUESTION, set())

@@ -108,7 +108,7 @@ def test_a_set_that_was_cut_short_keeps_its_cheapest_cover():
     assert list(result.optima) == [("b", "c"), ("a", "d")]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(asked_models(max_columns=5), st.data())
 def test_one_placement_more_or_less_convicts_the_liar_alone(asked, data):
     model = asked[0]

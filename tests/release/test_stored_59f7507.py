@@ -115,6 +115,14 @@ def test_a_plug_in_solves(plug_in, backend, options):
     assert (count.count, one.status, one.cost) == (truth.count, "complete", truth.cost)
 
 
+@pytest.mark.parametrize("question", ["within", "cheapest", "budget"])
+def test_a_plug_in_hears_a_new_question_only_through_the_loop(plug_in, question):
+    model = pqm.build_model(pqm.load("lines.csv"), costs="costs.csv", **{question: 3})
+    assert set(pqm.solve(model, "released-milp").optima) == set(pqm.solve(model, "brute").optima)
+    with pytest.raises(pqm.BackendUnavailable, match=f"can answer --{question}"):
+        pqm.solve(model, "released-subsets")
+
+
 def test_a_plug_in_is_listed_compared_and_verifies(plug_in):
     listed = {backend["name"]: backend for backend in report("backends")["backends"]}
     assert list(listed["released-subsets"]["options"]) == ["most"]
