@@ -40,3 +40,36 @@ def survives(network, passive, rule, redundancy, monitors):
 
 def subsets(size):
     return [chosen for count in range(size + 1) for chosen in combinations(range(size), count)]
+
+
+def random_grid(draw, sizes=(4, 9)):
+    """A network, its zero-injection buses, a rule and a redundancy. Meshes make the two rules differ."""
+    size = draw.randint(*sizes)
+    circuits = [(draw.randrange(bus), bus) for bus in range(1, size) if draw.random() < 0.93]
+    circuits += [tuple(sorted(draw.sample(range(size), 2))) for _ in range(draw.choice([0, 1, 2, 4, size]))]
+    share = draw.choice([0.4, 0.7, 0.9, 1])
+    passive = {bus for bus in range(size) if draw.random() < share}
+    network = Network("drawn", tuple(f"b{bus}" for bus in range(size)), tuple(circuits))
+    return network, passive, draw.choice(["sequential", "matching"]), draw.choice([1, 1, 1, 2, 2, 3])
+
+
+def random_diagram(draw, columns, share):
+    """A set whose members take about that `share` of the `columns`, with nodes that several others use."""
+    diagram = []
+
+    def node(*branches):
+        diagram.append(branches)
+        return len(diagram) - 1
+
+    def classes(own):
+        """Nodes that share no member."""
+        if len(own) == 1:
+            return [node((each, ())) for each in ([(), tuple(own)] if draw.random() < 1.6 * share else [()])]
+        cut = draw.randint(1, len(own) - 1)
+        pairs = list(product(classes(own[:cut]), classes(own[cut:])))
+        pairs = draw.sample(pairs, draw.randint((len(pairs) + 1) // 2, len(pairs)))
+        number = draw.randint(1, min(3, len(pairs)))
+        return [node(*[((), pair) for pair in pairs[start::number]]) for start in range(number)]
+
+    node(*[((), (each,)) for each in classes(draw.sample(columns, len(columns)))])
+    return diagram

@@ -4,14 +4,13 @@ A set's row holds its buses and their neighbours. A placement obeys the rule exa
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator
 
 from ..model.injection import InjectionRule, ZeroInjection
-from ..optima.scarcity import Scarcity, Tally
 
 Buses = frozenset[int]
-_Growth = tuple[int, Buses, Buses, Buses, Buses, Buses, Tally | None]
-"""A bus to add; the set, its row, the equations that it meets once and at all; the buses tried; its tally."""
+_Growth = tuple[int, Buses, Buses, Buses, Buses, Buses]
+"""A bus to add; the set, its row, the equations that it meets once and at all; the buses tried."""
 
 _STEPS_BETWEEN_CHECKS = 500
 _SMALL_SET = 4
@@ -127,35 +126,26 @@ class BlockingRows:
 class BlockingSearch:
     """Grows sets from each bus, small ones first, and adds the rows of those that block.
 
-    Only buses among `suspects` are used. With a `scarcity`, a set is abandoned once every placement there
-    meets its row. `check` is called often, and may raise.
+    `check` is called often, and may raise.
     """
 
-    def __init__(
-        self,
-        rows: BlockingRows,
-        suspects: Set[int],
-        steps: float,
-        check: Callable[[], object] = lambda: None,
-        scarcity: Scarcity | None = None,
-    ) -> None:
-        self._rows, self.steps_left, self._check, self._scarcity = rows, steps, check, scarcity
+    def __init__(self, rows: BlockingRows, steps: float, check: Callable[[], object]) -> None:
+        self._rows, self.steps_left, self._check = rows, steps, check
         self.steps_taken = 0
         aim = self._aim = rows.aim
-        self._suspects = aim.unobserved(suspects)
+        self._suspects = aim.unobserved(set(range(len(aim.near))))
         self._matching = aim.rule is InjectionRule.MATCHING
         if self._matching:
             # Any part of such an island has equations enough, so it is not searched.
             for island in aim.idle_islands:
-                if island <= self._suspects and self._is_wanted(island):
-                    rows.add(island)
+                rows.add(island)
                 self._suspects -= island
         self._roots = sorted(self._suspects, key=lambda bus: (-len(aim.near[bus]), bus))
         self._rank = {bus: rank for rank, bus in enumerate(self._roots)}
 
     @property
     def exhausted(self) -> bool:
-        """Whether every wanted row of a blocking set now contains a row that is known."""
+        """Whether every row of a blocking set now contains a row that is known."""
         return not self._roots
 
     def deepen(self, size: int) -> None:
@@ -175,25 +165,20 @@ class BlockingSearch:
 
     def _is_open(self, bus: int) -> bool:
         row = self._aim.near[bus]
-        return not self._rows.imply(row, row) and self._is_wanted(row)
-
-    def _is_wanted(self, row: Buses) -> bool:
-        return not self._scarcity or bool(self._scarcity.with_columns(None, row))
+        return not self._rows.imply(row, row)
 
     def _grow_from(self, root: int, size: int) -> bool:
         """Search the sets in which `root` ranks first. False if some were left for being too large."""
         near, equations, rows, rank = self._aim.near, self._aim.equations, self._rows, self._rank
-        suspects, scarcity, first, none = self._suspects, self._scarcity, rank[root], Buses()
+        suspects, first, none = self._suspects, rank[root], Buses()
         finished = True
-        pending: list[_Growth] = [(root, none, none, none, none, none, None)]
+        pending: list[_Growth] = [(root, none, none, none, none, none)]
         while pending:
             self._step()
-            bus, buses, row, once, met, tried, tally = pending.pop()
+            bus, buses, row, once, met, tried = pending.pop()
             if added := near[bus] - row:
                 row |= added
-                if rows.imply(row, added) or (
-                    scarcity and not (tally := scarcity.with_columns(tally, added))
-                ):
+                if rows.imply(row, added):
                     continue
             own = equations[bus]
             buses, tried, once, met = buses | {bus}, tried | {bus}, (once - own) | (own - met), met | own
@@ -214,7 +199,7 @@ class BlockingSearch:
                 finished = False
                 continue
             for choice in choices:
-                pending.append((choice, buses, row, once, met, tried, tally))
+                pending.append((choice, buses, row, once, met, tried))
                 tried |= {choice}
         return finished
 

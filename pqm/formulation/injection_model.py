@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -16,12 +15,13 @@ from ..model.questions.optima import Question
 from ..optima.optima_set import OptimaSet
 from ..support.errors import name_some
 from ..support.progress import report_progress
-from .blind_spots import add_broken_rows
 from .blocking_sets import BlockingRows, BlockingSearch, Buses, OutOfSteps
 from .injection_rows import InjectionRows
+from .sieve import Sieve
 
 _STEPS_PER_BUS = 10
 _SAMPLES = 20
+_FEW = 50  # placements that are quicker to judge one by one
 
 
 class InjectionModel(CoverModel):
@@ -65,7 +65,7 @@ class InjectionModel(CoverModel):
     def listing(self, steps: int, check: Check = lambda: None) -> CoverModel | None:
         if self._listing is None and steps > self._steps_in_vain:
             rows, width = BlockingRows(self.aim), len(self.columns)
-            search = BlockingSearch(rows, set(range(width)), steps + _STEPS_PER_BUS * width, check)
+            search = BlockingSearch(rows, steps + _STEPS_PER_BUS * width, check)
             try:
                 for size in search.sizes():
                     report_progress(f"listing blocking sets of {size} buses; {len(rows):,} so far")
@@ -83,14 +83,14 @@ class InjectionModel(CoverModel):
 
     def rows_to_judge(self, members: OptimaSet) -> CoverModel:
         """Found anew from the rule, and owing nothing to the rows that a backend was given."""
-        broken = BlockingRows(self.aim)
-        # The search below shares its way of growing sets with the rows' maker; the samples do not.
-        draw = Random(0).randrange
-        for index in {draw(members.count) for _ in range(_SAMPLES)}:
-            if broken.add_against(members.placement(index)):
-                break
-        else:
-            add_broken_rows(broken, members, math.inf)
+        broken, draw = BlockingRows(self.aim), Random(0).randrange
+        few = members.count <= _FEW
+        # A run may have used the sieve too. The samples owe nothing to it.
+        samples = range(members.count) if few else [draw(members.count) for _ in range(_SAMPLES)]
+        if not any(broken.add_against(members.placement(index)) for index in samples) and not few:
+            offender = Sieve(self.aim, members).offender()
+            if offender is not None and not broken.add_against(offender):
+                raise AssertionError("the sieve refused a placement that obeys the rule")
         return self.with_rows(broken.all())
 
     def with_rows(self, rows: Sequence[tuple[Buses, Buses]]) -> CoverModel:

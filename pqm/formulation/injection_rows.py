@@ -7,13 +7,9 @@ from ..model.cover import CoverModel, Placement
 from ..model.generated_rows import Check
 from ..model.injection import ZeroInjection
 from ..optima.optima_set import OptimaSet
-from ..support.errors import LimitReached
-from .blind_spots import add_broken_rows
 from .blocking_sets import BlockingRows, BlockingSearch, Buses, OutOfSteps
 from .repair import completed, moved_to_obey
-
-COUNTING_STEPS = 2_000_000
-"""The most that one round may spend on showing that every optimum obeys the rule."""
+from .sieve import Sieve
 
 _FIRST_SETS = 4
 _FIRST_STEPS_PER_BUS = 30
@@ -35,7 +31,7 @@ class InjectionRows:
 
     def add_obvious(self, check: Check) -> None:
         width = len(self._frame.columns)
-        search = BlockingSearch(self._rows, set(range(width)), _FIRST_STEPS_PER_BUS * width, check)
+        search = BlockingSearch(self._rows, _FIRST_STEPS_PER_BUS * width, check)
         with suppress(OutOfSteps):
             for size in (1, _FIRST_SETS):
                 search.deepen(size)
@@ -43,13 +39,8 @@ class InjectionRows:
     def add_against(self, placement: Iterable[int]) -> bool:
         return self._rows.add_against(placement)
 
-    def add_against_set(self, members: OptimaSet, check: Check) -> bool:
-        try:
-            return add_broken_rows(self._rows, members, COUNTING_STEPS, check)
-        except OutOfSteps:
-            raise LimitReached(
-                "too many blocking sets to tell which placements of that cost are valid"
-            ) from None
+    def valid_among(self, members: OptimaSet, check: Check) -> OptimaSet:
+        return Sieve(self._rows.aim, members, check).valid_members()
 
     def mended(self, placement: Placement, check: Check) -> Placement | None:
         return moved_to_obey(self._frame, self._rows, placement, check)

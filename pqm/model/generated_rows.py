@@ -35,8 +35,8 @@ class GeneratedRows(Protocol[Model_co]):
     def add_against(self, placement: Iterable[int]) -> bool:
         """Add rows that cut off `placement`. False if it is valid."""
 
-    def add_against_set(self, members: Members, check: Check) -> bool:
-        """Add rows that cut off some members. False proves all of them valid. May raise `LimitReached`."""
+    def valid_among(self, members: Members, check: Check) -> Members:
+        """Exactly those that are valid, in the same order if they are a list."""
 
     def mended(self, placement: tuple[int, ...], check: Check) -> tuple[int, ...] | None:
         """A valid placement of the same cost, if one is found. Otherwise `placement` is cut off."""

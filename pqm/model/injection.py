@@ -4,7 +4,7 @@ Kirchhoff's current law at such a bus is one equation in the voltages of the bus
 An equation is named by its bus. A bus is *dark* if no monitor stands on it or next to it.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -17,6 +17,27 @@ class InjectionRule(StrEnum):
     """An equation with one unknown bus gives that bus."""
     MATCHING = "matching"
     """The dark buses are known if each can have an equation of its own."""
+
+
+def competing(unknowns: Iterable[int], equations: Callable[[int], Iterable[int]]) -> Iterator[frozenset[int]]:
+    """For each unknown that a largest matching leaves over, those that compete with it for equations."""
+    solved_for: dict[int, int] = {}
+    for unknown in unknowns:
+        came_from: dict[int, tuple[int, int] | None] = {unknown: None}
+        queue = [unknown]
+        for rival in queue:
+            if free := [equation for equation in equations(rival) if equation not in solved_for]:
+                step: tuple[int, int] | None = rival, free[0]
+                while step:
+                    solved_for[step[1]] = step[0]
+                    step = came_from[step[0]]
+                break
+            for equation in equations(rival):
+                if solved_for[equation] not in came_from:
+                    came_from[solved_for[equation]] = rival, equation
+                    queue.append(solved_for[equation])
+        else:
+            yield frozenset(queue)
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,24 +107,8 @@ class ZeroInjection(Sightings):
         return solved
 
     def short_of_equations(self, dark: Set[int]) -> Iterator[frozenset[int]]:
-        """For each bus that a largest matching leaves over, the buses that compete with it for equations."""
-        solved_for: dict[int, int] = {}
-        for bus in sorted(dark):
-            came_from: dict[int, tuple[int, int] | None] = {bus: None}
-            queue = [bus]
-            for rival in queue:
-                if free := [equation for equation in self.equations[rival] if equation not in solved_for]:
-                    step: tuple[int, int] | None = rival, free[0]
-                    while step:
-                        solved_for[step[1]] = step[0]
-                        step = came_from[step[0]]
-                    break
-                for equation in self.equations[rival]:
-                    if solved_for[equation] not in came_from:
-                        came_from[solved_for[equation]] = rival, equation
-                        queue.append(solved_for[equation])
-            else:
-                yield frozenset(queue)
+        """Sets of the `dark` buses that the matching rule cannot give."""
+        yield from competing(sorted(dark), self.equations.__getitem__)
         yield from (island for island in self.idle_islands if island <= dark)
 
     def _linked(self, start: Set[int], among: Set[int]) -> set[int]:

@@ -5,6 +5,8 @@ that any member has of each row. Where one column is enough, rows are bits, 32 t
 those that lie together in the diagram share one.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..model.cover import CoverModel, Placement
@@ -63,6 +65,12 @@ def common_columns(diagram: Diagram | Layers, width: int) -> set[int]:
     columns, ones = np.arange(width), np.ones(width, dtype=np.int64)
     held = _fewest_held(Layers.of(diagram), Lists(columns, ones, columns), ones, width)
     return set(held.nonzero()[0].tolist())
+
+
+def short_rows(layers: Layers, rows: Sequence[Sequence[int]], demand: int, width: int) -> list[int]:
+    """Those of which some member has fewer columns than the `demand`."""
+    demands = np.full(len(rows), min(demand, width + 1))
+    return [*(_fewest_held(layers, Lists.of(rows), demands, width) < demands).nonzero()[0].tolist()]
 
 
 def _fewest_held(layers: Layers, rows: Lists, demands: Numbers, width: int) -> Numbers:

@@ -24,6 +24,16 @@ def cheapest_first(optima: OptimaSet, costs: Sequence[int], check: Callable[[], 
     return OptimaSet(optima.columns, grading.diagram(grading.totals))
 
 
+def cheapest_few(optima: OptimaSet, costs: Sequence[int], number: int) -> OptimaSet:
+    """So many of a set that is `cheapest_first`, and any that tie with the last of them."""
+    if optima.count <= number:
+        return optima
+    dearest = sum([costs[column] for column in optima.placement(number - 1)])
+    *nodes, root = optima.diagram
+    kept = sum([cost <= dearest for cost, _ in optima.layers.branch_ranges(costs)])
+    return OptimaSet(optima.columns, [*nodes, root[:kept]])
+
+
 def spectrum_of(optima: OptimaSet, costs: Sequence[int]) -> list[tuple[int, int]]:
     """Each cost, rising, with the number of members at it. The set must be `cheapest_first`."""
     counts = count_members(optima.diagram)

@@ -1,8 +1,8 @@
 """Solving under a rule, such as zero injection, with only the rows that turn out to matter.
 
 Every row is a true one, so a model of some rows has all the valid placements, and perhaps others. If a valid
-placement costs no more than its optima, that is the true cost. If all its optima are valid, they are the true
-optima. What a backend says of such a model reaches the caller only through one of those two arguments.
+placement costs no more than its optima, that is the true cost, and those of its optima that are valid are the
+true optima. What a backend says of such a model reaches the caller only through those two arguments.
 The second holds for near-optimal sets too: a valid placement that is no dearer than a member is a member.
 """
 
@@ -13,15 +13,18 @@ from ..contract.search import Search
 from ..contract.settings import Settings
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel, Placement
-from ..model.generated_rows import LISTING_STEPS, QUICK_STEPS
+from ..model.generated_rows import LISTING_STEPS, QUICK_STEPS, Check
+from ..model.questions.near import Cheapest
+from ..model.questions.optima import Question
 from ..optima.optima_set import OptimaSet
-from ..optima.spectrum import cheapest_first
+from ..optima.spectrum import cheapest_few, cheapest_first
 from ..support.errors import LimitReached, SolverFailure
 from ..support.interrupts import STOPS
 from ..support.progress import report_progress
 
 COUNTING_SECONDS = 120.0
 """How long the count is tried once the cost is proven, if the run has no time limit."""
+_SAMPLES = 20
 
 
 def solve_model(backend: Backend, model: CoverModel, search: Search, settings: Settings) -> Status:
@@ -66,11 +69,9 @@ class _Rounds:
         search.count = search.optima.count
         return Status.COMPLETE
 
-    def _solve(self, settings: Settings) -> OptimaSet:
-        """Optima of the rows so far."""
-        search, relaxation = self._search, self._rows.relaxation()
-        if settings.goal is Goal.ONE:
-            relaxation = relaxation.asking(relaxation.question.for_one())
+    def _solve(self, question: Question, settings: Settings) -> OptimaSet:
+        """The answer for the rows so far."""
+        search, relaxation = self._search, self._rows.relaxation().asking(question)
         search.work["rounds of rows"] += 1
         search.work["rows generated"] = len(self._rows)
         report_progress(f"round {search.work['rounds of rows']:,}, with {len(self._rows):,} rows")
@@ -91,8 +92,9 @@ class _Rounds:
     def _one_optimum(self) -> Placement:
         self._rows.add_obvious(self._search.check)
         self._search.report_built()
+        question, settings = self._model.question.for_one(), replace(self._settings, goal=Goal.ONE)
         while True:
-            placement = self._solve(replace(self._settings, goal=Goal.ONE)).placement(0)
+            placement = self._solve(question, settings).placement(0)
             self._search.report_bound(self._model.scaled_cost(placement))
             self._latest = placement
             if (valid := self._rows.mended(placement, self._search.check)) is not None:
@@ -104,22 +106,37 @@ class _Rounds:
         seconds = self._settings.time_limit or self._search.elapsed() + COUNTING_SECONDS
         settings = replace(self._settings, goal=Goal.ALL, time_limit=seconds)
         check = self._search.aside(self._model, settings).check
+        question = wanted = self._model.question
+        while True:
+            optima = self._all_for_rows(question, settings, check)
+            if self._model.scaled_cost(optima.placement(0)) != cost:
+                raise SolverFailure("it gave two different optimal costs")
+            valid: OptimaSet = self._rows.valid_among(optima, check)
+            if wanted.graded:
+                valid = cheapest_first(valid, self._model.costs, check)
+            if not valid or self._model.scaled_cost(valid.placement(0)) != cost:
+                raise SolverFailure("it left out a valid optimum")
+            if not (isinstance(wanted, Cheapest) and isinstance(question, Cheapest)):
+                return valid
+            if valid.count >= wanted.count or optima.count < question.count:
+                return cheapest_few(valid, self._model.costs, wanted.count)
+            # The invalid ones took some of the places. Ask for enough more, should their share stay the same.
+            question = Cheapest(2 * wanted.count * optima.count // valid.count)
+            for index in range(0, optima.count, 1 + optima.count // _SAMPLES):
+                self._rows.add_against(optima.placement(index))
+
+    def _all_for_rows(self, question: Question, settings: Settings, check: Check) -> OptimaSet:
         while True:
             try:
-                optima = self._solve(settings)
+                return self._solve(question, settings)
             except LimitReached:
                 # At a limit on solutions, invalid ones must not use it up.
                 listed = self._inner.placements if self._inner else []
                 check()
                 at_limit = len(listed) == self._search.max_solutions
                 # `any` would stop at the first invalid one, and each adds rows.
-                if at_limit and sum(map(self._rows.add_against, listed)):
-                    continue
-                raise
-            if self._model.scaled_cost(optima.placement(0)) != cost:
-                raise SolverFailure("it gave two different optimal costs")
-            if not self._rows.add_against_set(optima, check):
-                return optima
+                if not (at_limit and sum(map(self._rows.add_against, listed))):
+                    raise
 
     def _report_unfinished(self) -> None:
         """The stopped round's bound holds. Its cover becomes a valid one with more monitors."""

@@ -1,6 +1,5 @@
 """Zero-injection buses, with the rows listed and with the rows generated."""
 
-import math
 import pickle
 from dataclasses import replace
 
@@ -11,11 +10,12 @@ from rule_oracles import small_networks, subsets, survives
 
 import pqm
 from pqm.bench.networks import shuffled
-from pqm.formulation import blind_spots, injection_model, injection_rows
-from pqm.formulation.blocking_sets import BlockingRows, OutOfSteps
+from pqm.formulation import injection_model, injection_rows
+from pqm.formulation.sieve import Sieve
 from pqm.model.export import export_model
 from pqm.referee.faults import own_fault
 from pqm.running import lazy_rows
+from pqm.support.errors import LimitReached
 
 RULES = ("sequential", "matching")
 
@@ -71,25 +71,26 @@ def test_rule_rows_and_rounds_all_match_brute_force(problem):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(injection_model.InjectionModel, "listing", lambda *_: None)
         patch.setattr(injection_rows, "_FIRST_SETS", 1)
-        patch.setattr(blind_spots, "_FEW", 0)
+        patch.setattr(injection_model, "_FEW", 0)
         assert sorted(pqm.solve(model).optima.placements()) == optima
         assert pqm.solve(model, goal="one").optima.placement(0) in optima
 
 
-@given(problems(), st.data())
-@settings(max_examples=150)
-def test_a_set_is_found_to_break_the_rule_exactly_if_a_member_does(problem, data):
+@given(problems(), st.sampled_from(["within", "cheapest"]), st.integers(1, 4))
+@settings(max_examples=60)
+def test_rounds_give_the_near_optimal_sets_of_the_rule(problem, word, amount):
     network, options, valid = problem
     if valid:
-        model = pqm.build_model(network, **{**options, "forbid": []})
-        members = data.draw(st.lists(st.sampled_from(valid), min_size=1, max_size=5))
-        members += data.draw(st.lists(st.sampled_from(subsets(len(network.buses))), max_size=1))
+        model = pqm.build_model(network, **options, **{word: amount if word == "within" else amount**2})
+        costs = sorted(map(model.scaled_cost, valid))
+        ceiling = costs[0] + amount if word == "within" else costs[: amount**2][-1]
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(blind_spots, "_FEW", 0)
-            patch.setattr(blind_spots, "_LISTABLE", 0)
-            listed = pqm.OptimaSet.from_placements(model.columns, members)
-            broken = blind_spots.add_broken_rows(BlockingRows(model.aim), listed, math.inf)
-        assert broken == any(map(model.violation, members))
+            patch.setattr(injection_model.InjectionModel, "listing", lambda *_: None)
+            patch.setattr(injection_rows, "_FIRST_SETS", 1)
+            found = pqm.solve(model).optima
+        assert sorted(found.placements()) == sorted(
+            each for each in valid if model.scaled_cost(each) <= ceiling
+        )
 
 
 KNOWN = [
@@ -139,9 +140,9 @@ def test_a_limit_on_solutions_lists_only_valid_ones(unlisted):
 
 def test_a_count_that_is_not_settled_gives_the_cost_and_no_more(unlisted, monkeypatch):
     def give_up(*_):
-        raise OutOfSteps
+        raise LimitReached("time limit")
 
-    monkeypatch.setattr(injection_rows, "add_broken_rows", give_up)
+    monkeypatch.setattr(Sieve, "valid_members", give_up)
     network = pqm.load("ieee118")
     result = pqm.solve(pqm.build_model(network, zero_injection="auto"))
     assert (result.status, result.cost, result.count, result.optima.count) == ("limit", 29, None, 1)
@@ -151,7 +152,7 @@ def test_a_count_that_is_not_settled_gives_the_cost_and_no_more(unlisted, monkey
 
 
 def test_the_referee_catches_rounds_that_stop_too_soon(unlisted, monkeypatch):
-    monkeypatch.setattr(injection_rows, "add_broken_rows", lambda *_: False)
+    monkeypatch.setattr(injection_rows.InjectionRows, "valid_among", lambda _, members, check: members)
     result = pqm.solve(model_of("ieee118"))
     assert (result.status, result.count) == ("error", None)
     assert "unobserved by the sequential rule" in result.message
