@@ -11,11 +11,15 @@ from typing import NamedTuple
 from pqm.model.cover import CoverModel
 from pqm.model.questions.near import Cheapest
 from pqm.optima.diagram import Branch, Diagram, Node
+from pqm.support.errors import LimitReached
+from pqm.support.progress import report_progress
 
 Keeper = Callable[[Counter[int]], list[int]]
 """From the number of members at each total, to the totals that can be of use, rising."""
 
 _SHORT_BRANCH = 16
+_MOST_BRANCHES = 5_000_000
+_NODES_PER_REPORT = 10_000
 
 
 class _Members(NamedTuple):
@@ -35,6 +39,7 @@ class Totals:
     ) -> None:
         self._slack, self._keep, self._check = slack, keep, check
         self._nodes: list[Node] = []
+        self._branches = 0
         tables: list[_Table] = []
         for node in diagram:
             branches = []
@@ -55,7 +60,7 @@ class Totals:
     def _product(self, one: _Table, other: _Table) -> _Table:
         ways: dict[int, list[tuple[_Members, _Members]]] = {}
         numbers = Counter[int]()
-        most = next(iter(one), 0) + next(iter(other), 0) + self._slack
+        pairs, most = 0, next(iter(one), 0) + next(iter(other), 0) + self._slack
         for total, left in one.items():
             self._check()
             for more, right in other.items():
@@ -63,6 +68,8 @@ class Totals:
                     break
                 ways.setdefault(total + more, []).append((left, right))
                 numbers[total + more] += left.number * right.number
+                pairs += 1
+            self._check_size(pairs)
         return {
             total: self._held([_joined(*pair) for pair in ways[total]], numbers[total])
             for total in self._keep(numbers)
@@ -80,10 +87,18 @@ class Totals:
                     numbers[total] += members.number
         return {total: self._held(ways[total], numbers[total]) for total in self._keep(numbers)}
 
+    def _check_size(self, more: int) -> None:
+        if self._branches + more > _MOST_BRANCHES:
+            raise LimitReached(f"the set's many different costs would take over {_MOST_BRANCHES:,} branches")
+
     def _held(self, branches: list[Branch], number: int) -> _Members:
         if len(branches) == 1 and sum(map(len, branches[0])) <= _SHORT_BRANCH:
             return _Members(branches[0], number)
         self._nodes.append(tuple(branches))
+        self._branches += len(branches)
+        self._check_size(0)
+        if not len(self._nodes) % _NODES_PER_REPORT:
+            report_progress(f"sorting the placements by cost; {self._branches:,} branches so far")
         return _Members(((), (len(self._nodes) - 1,)), number)
 
 
