@@ -5,22 +5,27 @@ from contextlib import contextmanager
 from decimal import Decimal
 
 from ..model.cover import exact_cost
-from ..model.electrical import Electrical
+from ..model.electrical import Electrical, NotRead
 from ..model.network import Network
 from ..support.errors import InputError
 
 _FORMATS = "the built-in cases, MATPOWER, RAW, CDF and pandapower"
+_FORMATS_WITH_LOADS = f"ANAREDE, DGS, CGMES, UCTE, XIIDM, {_FORMATS}"
 
 
 @contextmanager
-def electrical_data(network: Network, option: str, needs: str, remedy: str) -> Iterator[Electrical]:
+def electrical_data(
+    network: Network, option: str, needs: str, remedy: str, formats: str = _FORMATS
+) -> Iterator[Electrical]:
     """Any fault in the data is told with the option that needs them, and what to do instead."""
-    if network.electrical is None:
-        raise InputError(
-            f"{network.name}: {option} needs {needs}, which pqm reads only from {_FORMATS}; {remedy}"
-        )
     try:
+        if network.electrical is None:
+            raise NotRead
         yield network.electrical
+    except NotRead:
+        raise InputError(
+            f"{network.name}: {option} needs {needs}, which pqm reads only from {formats}; {remedy}"
+        ) from None
     except InputError as error:
         raise InputError(f"{error} ({option} needs {needs})") from None
 
@@ -53,7 +58,8 @@ def zero_injection_buses(network: Network) -> frozenset[int]:
 def bus_loads(network: Network) -> list[Decimal]:
     """In MW, to the watt. A bus that feeds more than it draws has none."""
     find, totals = bus_finder(network), [0.0] * len(network.buses)
-    with electrical_data(network, "--weights load", "loads", "give a table with --weights FILE") as data:
+    remedy = "give a table with --weights FILE"
+    with electrical_data(network, "--weights load", "loads", remedy, _FORMATS_WITH_LOADS) as data:
         for label, megawatts in data.loads():
             if (bus := find(label)) is not None:
                 totals[bus] += megawatts

@@ -1,7 +1,7 @@
 """What a file says of its network beyond the topology. Buses are named by the file's own labels."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 
 class Branch(NamedTuple):
@@ -50,3 +50,15 @@ class Electrical(NamedTuple):
     impedances: Callable[[], Impedances]
     loads: Callable[[], Iterable[Load]]
     """Those in service. A bus may have several, and one that feeds the network is negative."""
+
+
+class NotRead(Exception):
+    """This part is not read from the file's format."""
+
+
+def loads_alone(loads: Callable[[], Iterable[Load]]) -> Electrical:
+    return Electrical(_not_read, _not_read, loads)
+
+
+def _not_read() -> NoReturn:
+    raise NotRead

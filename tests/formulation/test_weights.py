@@ -152,3 +152,30 @@ def test_existing_monitors_are_not_paid_from_the_budget():
 def test_a_format_without_loads_says_so():
     with pytest.raises(pqm.InputError, match=r"--weights load needs loads.*give a table"):
         loads_in(FIXTURES / "valley.csv")
+
+
+def test_anarede_loads_follow_later_cards(tmp_path):
+    text = (FIXTURES / "valley.pwf").read_text()
+    assert loads_in(FIXTURES / "valley.pwf") == {"1": 0, "2": 0, "3": 10, "4": 0, "5": 0}
+    changes = f"DBAR\n{'    3M':58}\n{'    4M':58}  7.5\n99999\nFIM"
+    changed = loads_in(saved(tmp_path, text.replace("FIM", changes), "c.pwf"))
+    assert (changed["3"], changed["4"]) == (10, Decimal("7.5"))
+    with pytest.raises(pqm.InputError, match="a DCAI block changes the loads"):
+        loads_in(saved(tmp_path, text.replace("FIM", "DCAI\n99999\nFIM"), "c.pwf"))
+    with pytest.raises(pqm.InputError, match=r"needs impedances and generators, which pqm reads only from"):
+        pqm.build_model(pqm.load(FIXTURES / "valley.pwf"), sag_threshold=0.5)
+
+
+def test_dgs_loads_add_up_across_a_closed_coupler(tmp_path):
+    text = (FIXTURES / "valley.dgs").read_text()
+    text = text.replace("  44;Free", "  45;Cub;23;0;61\n  46;Cub;26;0;62\n  47;Cub;21;0;63\n  44;Free")
+    text += "$$ElmLod;ID(a:40);plini(r);scale0(r);outserv(i)\n61;2,5;2;0\n62;1;;0\n63;9;1;1\n"
+    assert loads_in(saved(tmp_path, text, "c.dgs")) == {"1": 0, "2": 0, "3": 6, "4": 0, "5": 0}
+    with pytest.raises(pqm.InputError, match="plini should be a number"):
+        loads_in(saved(tmp_path, text.replace("plini", "slini"), "c.dgs"))
+
+
+def test_ucte_loads():
+    pytest.importorskip("pypowsybl")
+    loads = loads_in(FIXTURES / "valley.uct")
+    assert {bus: load for bus, load in loads.items() if load} == {"FVAL3_11": 10, "BVAL5_21": 10}

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
+from ...model.electrical import Electrical, Load, loads_alone
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common import limits
@@ -21,6 +23,8 @@ _REFUSED = {
     "ARQV REST": "restores a case from a history file",
     "EXEQ": "replaces part of the network by an equivalent",
 }
+_OTHER_LOADS = re.compile(r"^(DCAI|DANC)\b", re.MULTILINE | re.IGNORECASE)
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
 _SAVE_AGAIN = "have ANAREDE write the whole case as a .pwf"
 
 
@@ -81,7 +85,23 @@ def read_anarede(text: str, name: str) -> Network:
     case = _Case(name)
     for code, card in _cards(text, name):
         case.read(code, card)
-    return case.network()
+    return case.network(loads_alone(partial(_loads, text, name)))
+
+
+def _loads(text: str, name: str) -> list[Load]:
+    if other := _OTHER_LOADS.search(text):
+        cause = f"a {other[1].upper()} block changes the loads of DBAR, and pqm does not read it"
+        raise fault(name, text.count("\n", 0, other.start()) + 1, cause)
+    loads: dict[str, float] = {}
+    for card in (card for code, card in _cards(text, name) if code == "DBAR"):
+        bus, written = card.number(1, 5, "a bus number"), card.columns(59, 63).strip()
+        if card.operation(6) == _REMOVE:
+            loads.pop(bus, None)
+        elif _DECIMAL.fullmatch(written):
+            loads[bus] = float(written)
+        elif written:
+            raise card.fault(f"columns 59 to 63 should hold the load in MW, not {written!r}")
+    return [Load(*load) for load in loads.items()]
 
 
 def _cards(text: str, name: str) -> Iterator[tuple[str, _Card]]:
@@ -197,7 +217,7 @@ class _Case:
     def _went_with_its_bus(self, circuit: _Item, *ends: str) -> bool:
         return any(self._removed_at.get(bus, 0) > circuit.line for bus in ends)
 
-    def network(self) -> Network:
+    def network(self, electrical: Electrical) -> Network:
         if not self._buses:
             raise InputError(f"{self._name}: no DBAR block gives a bus; {_SAVE_AGAIN}")
         assembly = Assembly(self._name)
@@ -213,7 +233,7 @@ class _Case:
             else:
                 assembly.leave_out("series FACTS devices")
         assembly.leave_out("DC links", len(self._dc_links))
-        return assembly.network()
+        return assembly.network(electrical)
 
 
 def _check_operation(operation: str, is_known: bool, what: str, card: _Card) -> None:

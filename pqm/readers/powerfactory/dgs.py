@@ -6,8 +6,10 @@ Read here rather than by PowSyBl, which drops series reactors and fuses, and the
 import csv
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
+from ...model.electrical import Load, loads_alone
 from ...model.network import Network
 from ...support.errors import InputError
 from ..common.assembly import Assembly, fault
@@ -47,6 +49,12 @@ class _Object(NamedTuple):
         if number is None or int(number) > most:
             raise self.fault(f"{title} should be 0 to {most}, not {self.text(title)[:40]!r}")
         return int(number)
+
+    def real(self, title: str, default: str = "") -> float:
+        try:
+            return float((self.text(title) or default).replace(",", "."))
+        except ValueError:
+            raise self.fault(f"{title} should be a number, not {self.text(title)[:40]!r}") from None
 
     def is_on(self) -> bool:
         """In service, and closed if it is a switch."""
@@ -108,7 +116,13 @@ class _Grid:
         ends = self._ends()
         for key, found in self._objects.items():
             self._read_equipment(found, ends.get(key, []))
-        return self._assembly.network()
+        loads = [
+            (self._labels[terminal], found)
+            for key, found in self._objects.items()
+            for terminal, closed in (ends.get(key, [])[:1] if found.kind.startswith("ElmLod") else ())
+            if closed and terminal in self._labels
+        ]
+        return self._assembly.network(loads_alone(partial(_loads, loads)))
 
     def _locate(self, label: str, terminal: _Object) -> None:
         """A terminal's own position replaces that of its substation."""
@@ -192,6 +206,14 @@ class _Grid:
                 self._assembly.three_winding(buses, closed, found.line)
             else:
                 self._assembly.branch(buses[0], buses[1], found.line, closed=all(closed))
+
+
+def _loads(loads: list[tuple[str, _Object]]) -> Iterator[Load]:
+    for bus, load in loads:
+        if load.is_on():
+            if load.kind != "ElmLod":
+                raise load.fault(f"pqm reads the power of ElmLod, and not of {load.kind:.40}")
+            yield Load(bus, load.real("plini") * load.real("scale0", "1"))
 
 
 def _is_dc(terminal: _Object) -> bool:

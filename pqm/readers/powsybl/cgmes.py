@@ -82,12 +82,14 @@ def _read_files(files: Iterable[tuple[str, bytes]], name: str) -> Network:
         raise InputError(f"{name}: no whole CGMES model is here; {_ALL_PROFILES}")
     equipment = _import(packed.getvalue(), name, _switched_off(found))
     assembly, node_of_junction = Assembly(name), _links(found, "ConnectivityNode.TopologicalNode")
-    add_equipment(equipment, assembly, _busbar_nodes(found), joined_points=node_of_junction.items())
+    electrical = add_equipment(
+        equipment, assembly, _busbar_nodes(found), joined_points=node_of_junction.items()
+    )
     if tags.isdisjoint(_STATES):
         assembly.warn(f"no file says what is open, so the normal state is read; {_ALL_PROFILES}")
     warn_of_skipped(assembly, "branches", _ids(found, _BRANCHES), equipment.ids, f"; {_ALL_PROFILES}")
     warn_of_skipped(assembly, "devices", _other_joiners(found, equipment), equipment.ids)
-    return assembly.network()
+    return assembly.network(electrical)
 
 
 def _import(packed: bytes, name: str, switched_off: Set[str]) -> Equipment:

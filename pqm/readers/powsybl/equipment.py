@@ -64,6 +64,8 @@ class Equipment:
     halves: list[Half] = field(default_factory=list)
     injections: list[str] = field(default_factory=list)
     """The node of each connected load, generator, shunt or converter."""
+    loads: list[tuple[End, float]] = field(default_factory=list)
+    """Each with its MW."""
     bus_ids: dict[str, str] = field(default_factory=dict)
     """For a node of each bus that PowSyBl works out, the ID that it makes up. In its order of buses."""
     dc_links: int = 0
@@ -174,6 +176,8 @@ class _Reading:
         for key, converter in _rows(grid.get_voltage_source_converters(attributes=_side_columns("1", "2"))):
             ends += [self._end(key, converter, side) for side in "12"]
         self.equipment.injections = [end for end in ends if end]
+        loads = _rows(grid.get_loads(attributes=["p0", *_side_columns("")]))
+        self.equipment.loads = [(self._end(key, load, ""), load["p0"]) for key, load in loads]
 
     def _end(self, key: str, row: Mapping[str, Any], side: str) -> End:
         node: str = row[f"bus_breaker_bus{side}_id"]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence, Set
 
+from ...model.electrical import Electrical, Load, loads_alone
 from ...support.errors import name_some
 from ...support.groups import Groups
 from ..common.assembly import Assembly
@@ -17,7 +18,7 @@ def add_equipment(
     *,
     live_nodes: Set[str] = frozenset(),
     joined_points: Iterable[tuple[str, str]] = (),
-) -> None:
+) -> Electrical:
     """`joined_points` are pairs of names for one place on the border. `Buses` explains the rest."""
     buses = Buses(equipment, assembly, busbar_nodes, live_nodes)
     for branch in equipment.branches:
@@ -25,6 +26,8 @@ def add_equipment(
     for halves in _by_border_point(equipment.halves, joined_points):
         _add_tie_line(assembly, halves, [label for half in halves if (label := buses.label(half.end))])
     assembly.leave_out("DC links", equipment.dc_links)
+    loads = [Load(bus, megawatts) for end, megawatts in equipment.loads if (bus := buses.label(end))]
+    return loads_alone(loads.copy)
 
 
 def warn_of_skipped(

@@ -58,11 +58,11 @@ def read_ucte(text: str, name: str) -> Network:
             joined_points.append((end, point))
         else:
             assembly.leave_out("open branches")
-    add_equipment(equipment, assembly, nodes, live_nodes=nodes, joined_points=joined_points)
+    electrical = add_equipment(equipment, assembly, nodes, live_nodes=nodes, joined_points=joined_points)
     # PowSyBl rightly drops a coupler from a node to itself.
     inside = {record.id for record in branches if not record.is_at_border and len(set(record.ends)) == 2}
     warn_of_skipped(assembly, "branches", inside, equipment.ids)
-    return assembly.network()
+    return assembly.network(electrical)
 
 
 def _records(text: str) -> Iterator[_Record]:

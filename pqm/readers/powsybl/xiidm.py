@@ -32,9 +32,9 @@ def read_xiidm(text: str, name: str) -> Network:
         _refuse_if_too_new(text, name, what)
         raise
     assembly = Assembly(name)
-    add_equipment(equipment, assembly, {node.id for node in equipment.nodes if node.is_listed})
+    electrical = add_equipment(equipment, assembly, {node.id for node in equipment.nodes if node.is_listed})
     warn_of_skipped(assembly, "branches", in_file, equipment.ids)
-    return assembly.network()
+    return assembly.network(electrical)
 
 
 def _refuse_if_too_new(text: str, name: str, what: str) -> None:
