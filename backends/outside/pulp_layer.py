@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -21,13 +22,21 @@ from . import highs
 from .commands import CommandRun, folder_without_blanks, logged_bound
 from .layers import CBC_OPTIONS, LayerBackend, integral_answer, stop_native
 
-_INSTALL_CBC = "put cbc on PATH, as `apt install coinor-cbc` does"
+_CBC_COMMANDS = {"linux": "apt install coinor-cbc", "darwin": "brew install cbc"}
+_CBC_ANYWHERE = "conda install -c conda-forge coin-or-cbc"
 
 _VERDICTS = {
     "Optimal": Verdict.OPTIMAL,
     "Infeasible": Verdict.INFEASIBLE,
     **dict.fromkeys(("TimeLimit", "Interrupted", "Stopped"), Verdict.LIMIT),
 }
+
+
+def _how_to_install_cbc() -> str:
+    command = _CBC_COMMANDS.get(sys.platform, _CBC_ANYWHERE)
+    if not shutil.which(command.split()[0]):
+        return "put cbc on PATH; the COIN-OR project offers it for download, and conda-forge as coin-or-cbc"
+    return f"put cbc on PATH, as `{command}` does"
 
 
 def _cbc_is_bundled() -> bool:
@@ -186,7 +195,7 @@ class Pulp(LayerBackend):
             version, missing = versions("pulp", "highspy"), absent("highspy")
         elif self.solver_name == "cbc":
             path = _cbc_path()
-            install = "" if path and _cbc_is_bundled() else _INSTALL_CBC
+            install = "" if path and _cbc_is_bundled() else _how_to_install_cbc()
             version, missing = (
                 (f"{version}, {_cbc_version(path)}", "") if path else (version, "CBC is not installed")
             )

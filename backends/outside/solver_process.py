@@ -1,12 +1,11 @@
 """A Python package's solver in a process of its own, which heeds the run's limits and never outlives it."""
 
 import os
-import signal
 import sys
 import tempfile
 import weakref
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
@@ -15,7 +14,8 @@ from pqm.contract.search import Search
 from pqm.contract.watchdog import run_watched
 from pqm.support.errors import LimitReached, SolverFailure
 from pqm.support.limits import MEGABYTE, resident_bytes
-from pqm.support.process_tree import guarded_process
+from pqm.support.pipes import reader_may_leave
+from pqm.support.process_tree import exit_text, guarded_process
 
 T = TypeVar("T")
 
@@ -53,7 +53,7 @@ class SolverProcess:
         """Send `request`, and let `read` take the answer from `output`. A limit or Ctrl-C closes it."""
 
         def converse() -> T:
-            with suppress(BrokenPipeError):  # the answer will be missing
+            with reader_may_leave():  # the answer will be missing
                 self._input.write(request)
                 self._input.flush()
                 if last:
@@ -83,7 +83,5 @@ class SolverProcess:
         last_words = "".join(log.strip().splitlines()[-1:])[:200]
         if last_words.startswith("MemoryError") or "bad_alloc" in last_words:
             return MemoryError()
-        cause = f"exit status {exit_status}"
-        with suppress(ValueError):
-            cause = signal.Signals(-exit_status).name
+        cause = exit_text(exit_status)
         return SolverFailure(f"{self._solver} ended with {cause} and {lacking}: {last_words}".rstrip(": "))

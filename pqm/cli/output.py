@@ -15,6 +15,7 @@ from ..model.network import Network
 from ..model.sag_table import SagTable
 from ..support.errors import InputWarning
 from ..support.files import printable
+from ..support.pipes import reader_left
 
 
 class Exit(IntEnum):
@@ -32,7 +33,9 @@ def _send(stream: TextIO, text: str) -> None:
     """A reader that has left, as `head` does, costs the command neither its files nor its exit status."""
     try:
         print(text, end="", file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if not reader_left(error):
+            raise
         with open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         _unread.add(stream)

@@ -7,18 +7,32 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
+
+from .pipes import reader_may_leave
 
 # Its input closes when we die, however we die. It is a process of its own, because a thread in the
 # child would never run while a solver hangs holding the interpreter's lock.
 _GUARD = """
-import os, shutil, sys
-try:
-    getattr(os, "killpg", os.kill)(int(sys.stdin.read()), 9)
-finally:
-    shutil.rmtree(sys.argv[1], ignore_errors=True)
+import sys
+child, *dismissed = sys.stdin.read().split() or [None]
+if not dismissed:
+    import contextlib, os, shutil, subprocess, time
+    with contextlib.suppress(OSError):
+        if child and os.name == "nt":
+            taskkill = os.path.expandvars("%SystemRoot%/System32/taskkill.exe")
+            subprocess.run([taskkill, "/F", "/T", "/PID", child])
+    with contextlib.suppress(OSError):
+        if child:
+            getattr(os, "killpg", os.kill)(int(child), 9)
+    for _ in range(20):  # Windows keeps a file until the process that had it open is gone
+        shutil.rmtree(sys.argv[1], ignore_errors=True)
+        if os.path.exists(sys.argv[1]):
+            time.sleep(0.1)
 """
+_SECONDS_TO_DIE = 5
 
 
 class ProcessTree:
@@ -55,6 +69,16 @@ class ProcessTree:
             with suppress(psutil.Error):
                 process.kill()
         self.root.wait()
+        if sys.platform == "win32":  # their files cannot be removed until they are gone
+            with suppress(psutil.Error):
+                psutil.wait_procs(self._descendants, _SECONDS_TO_DIE)
+
+
+def _out_of_reach_of_ctrl_c() -> dict[str, Any]:
+    """Keywords of `Popen` that keep the terminal's Ctrl-C for us alone."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 @contextmanager
@@ -70,11 +94,11 @@ def guarded_process(
     With no `request`, its input and output are pipes for the caller to use, and only its errors are logged.
     """
     guard_command = [sys.executable, "-I", "-S", "-c", _GUARD, str(log.parent)]
-    # Sessions of their own keep the terminal's Ctrl-C for us alone.
+    apart, nowhere = _out_of_reach_of_ctrl_c(), subprocess.DEVNULL
     with (
         log.open("wb") as noise,
         subprocess.Popen(
-            guard_command, stdin=subprocess.PIPE, stdout=noise, stderr=noise, start_new_session=True
+            guard_command, bufsize=0, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, **apart
         ) as guard,
         subprocess.Popen(
             command,
@@ -83,30 +107,36 @@ def guarded_process(
             stderr=noise,
             env=environment,
             cwd=folder,
-            start_new_session=True,
+            **apart,
         ) as child,
     ):
         assert guard.stdin and child.stdin
         tree = ProcessTree(child)
         try:
             guard.stdin.write(str(child.pid).encode())
-            guard.stdin.flush()
             if request is not None:
-                with suppress(BrokenPipeError), child.stdin:  # the exit status will tell why it died
+                with reader_may_leave(), child.stdin:  # the exit status will tell why it died
                     child.stdin.write(request)
             yield tree
         finally:
             tree.kill()
+            # In a virtual environment on Windows, `kill` ends a launcher, and the guard a moment later.
+            with reader_may_leave():
+                guard.stdin.write(b" dismissed")
             guard.kill()
-            with suppress(BrokenPipeError):  # it may hold the rest of a request that was never read
+            with reader_may_leave():  # it may hold the rest of a request that was never read
                 child.stdin.close()
 
 
 def cause_of_death(exit_status: int, log: Path) -> str:
-    cause = f"exit status {exit_status}"
+    return f"crashed with {exit_text(exit_status)}: {last_words(log)}".removesuffix(": ")
+
+
+def exit_text(exit_status: int) -> str:
     with suppress(ValueError):
-        cause = signal.Signals(-exit_status).name
-    return f"crashed with {cause}: {last_words(log)}".removesuffix(": ")
+        return signal.Signals(-exit_status).name
+    # Windows' codes for crashes are known by their hexadecimal form, such as 0xC0000005.
+    return f"exit status 0x{exit_status:X}" if exit_status >= 2**31 else f"exit status {exit_status}"
 
 
 def last_words(log: Path) -> str:
