@@ -69,7 +69,8 @@ def test_a_workbook_of_pandapower_keeps_its_switches(book):
 
 
 def test_choosing_sheets_of_a_workbook_of_pandapower(book):
-    assert len(load(f"{book}#line").circuits) == 4
+    with pytest.warns(UserWarning, match="sheet 'switch' is ignored; choose no sheet"):
+        assert len(load(f"{book}#line").circuits) == 4
     with pytest.warns(UserWarning, match="is read whole"):
         assert len(load(f"{book}#line,switch").circuits) == 3
 

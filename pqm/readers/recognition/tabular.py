@@ -73,7 +73,13 @@ def read_workbook(
     if stated is Format.PANDAPOWER or _means_pandapower(book, sheet, stated):
         return _read_pandapower(book, is_chosen=sheet is not None or choices != LineChoices())
     if sheet is not None:
-        return _read_sheets(book, book.named(sheet), stated, choices)
+        network = _read_sheets(book, book.named(sheet), stated, choices)
+        if "switch" not in book.titles or not is_pandapower_workbook(book):
+            return network
+        warning = (
+            f"{name}: pandapower's sheet 'switch' is ignored; choose no sheet, to read the whole network"
+        )
+        return replace(network, warnings=(*network.warnings, warning))
     tops = book.tops()
     matrices = [top for top in tops if stated is not Format.TABLE and _is_matrix(top, None, choices)]
     headed = [
