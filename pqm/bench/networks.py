@@ -12,6 +12,7 @@ from ..model.cover import CoverModel
 from ..model.generators import FAMILIES, generate
 from ..model.network import Network
 from ..readers.loading import load
+from ..readers.named.locating import usual_name
 from ..support.errors import InputError
 from ..support.options import Option, Takes, declared_options
 from .prices import seeded_prices
@@ -70,7 +71,7 @@ def parse_network(entry: str | dict[str, Any], defaults: Mapping[str, Any], plac
         family, stem = keys["generate"], "{generate}-{size}-{seed}".format_map(keys)
     elif "source" in keys:
         check_table(keys, _READ_KEYS, place)
-        family, stem = "networks", _file_name(keys["source"]).removeprefix("matpower:")
+        family, stem = "networks", _file_name(usual_name(keys["source"])).removeprefix("matpower:")
     else:
         raise InputError(f"{place}: give either source or generate")
     if "price_seed" in keys and "costs" in keys:

@@ -12,11 +12,12 @@ from typing import Any
 
 from ..contract.own.carrying import Carrier
 from ..contract.own.names import locate, names_code, without_folders
-from ..contract.registry import check_backend_names
+from ..contract.registry import check_backend_names, usual_name
 from ..contract.settings import SETTINGS, Settings
 from ..contract.terms import Cuts, Goal
 from ..support.errors import InputError
 from ..support.options import Takes
+from ..support.spelling import respelled
 from .networks import MODEL_KEYS, NetworkEntry, parse_network
 from .toml_table import (
     COUNT,
@@ -127,7 +128,8 @@ class Suite:
 def read_suite(name_or_path: str, *, allow_code: bool = False) -> Suite:
     """Suites are passed around, so one that names a program or a Python file needs `allow_code`."""
     built_in = {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
-    path = built_in.get(name_or_path, Path(name_or_path))
+    name = name_or_path if Path(name_or_path).is_file() else respelled(name_or_path, built_in)
+    path = built_in.get(name, Path(name))
     if not path.exists():
         raise InputError(f"{path}: no such suite; give a TOML file, or one of {', '.join(built_in)}")
     top = read_toml(path)
@@ -213,7 +215,7 @@ def _backend(name: str, code_folder: Path | None) -> str:
     """The paths of a user's own search start from `code_folder`. With None, no such search is taken."""
     if not names_code(name):
         check_backend_names([name])
-        return name
+        return usual_name(name)
     if code_folder is None:
         raise InputError(f"it would run {name}; if you trust that, add --allow-code")
     return Carrier(name, locate(name, code_folder))

@@ -1,7 +1,6 @@
 """Reading typed values from TOML, with errors that name the place."""
 
 import codecs
-import difflib
 import math
 import re
 import tomllib
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..support.errors import InputError
 from ..support.options import Option, Takes
+from ..support.spelling import did_you_mean, nearest
 
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 
@@ -86,9 +86,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 def check_table(table: dict[str, Any], kinds: dict[str, Kind], place: str) -> None:
     for key, value in table.items():
         if key not in kinds:
-            close = difflib.get_close_matches(key.lower(), kinds, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(kinds)}"
-            raise InputError(f"{place}: unknown key {key!r}; {hint}")
+            hint = did_you_mean(nearest(key, kinds)) or f"; the keys are {', '.join(kinds)}"
+            raise InputError(f"{place}: unknown key {key!r}{hint}")
         if not kinds[key].accepts(value):
             raise InputError(f"{place}: {key} must be {kinds[key].description}, not {value!r:.60}")
 

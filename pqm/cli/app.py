@@ -11,15 +11,10 @@ import typer
 
 from ..support.errors import InputError
 from ..support.interrupts import ctrl_c_kept
-from .output import Exit, input_warnings_printed, print_error
+from .commands import COMMANDS
+from .output import Exit, input_warnings_printed, print_error, say
+from .parsing import Command, Program
 
-_MODULE_OF = {
-    **{
-        name: name for name in ("solve", "compare", "fuzz", "verify", "checker", "plan", "tradeoff", "export")
-    },
-    **dict.fromkeys(("bench", "report", "recommend"), "bench"),
-    "backends": "backends",
-}
 # Large models are millions of objects and no cycles, which the collector would search again and again.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -30,20 +25,22 @@ def make_app(wanted: str | None = None) -> typer.Typer:
         help="Every optimal placement of power-quality monitors, proven.",
         epilog="Exit status: 0 proven; 1 a disagreement, a refuted claim or a failed backend; "
         "2 bad input; 3 stopped at a limit, or inconclusive.",
+        cls=Program,
+        context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": str.lower},
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
     app.callback()(_root)
-    for name in [wanted] if wanted in _MODULE_OF else _MODULE_OF:
-        app.command()(getattr(import_module(f".{_MODULE_OF[name]}", __package__), name))
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:
+        app.command(cls=Command)(getattr(import_module(f".{COMMANDS[name].module}", __package__), name))
     return app
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"pqm {version('pqm')}")
+        say(f"pqm {version('pqm')}")
         raise typer.Exit
 
 

@@ -17,7 +17,8 @@ def checker(
 ) -> None:
     """Print the source of the certificate checker, which needs only Python.
 
-    Save it as check.py, and run `python3 -I -S check.py FILE`.
+    Save it with --output, for `>` spoils the file in Windows PowerShell. Then run
+    `python -I -S check.py FILE`, where FILE is a certificate.
     """
     if output is None:
         say_each(checker_source().splitlines())

@@ -12,7 +12,7 @@ from ..contract.terms import Goal
 from ..model.cover import CoverModel
 from ..model.questions.optima import Question
 from ..running.comparison import DEFAULT_TIME_LIMIT, Comparison, choose_backends, run_comparison
-from ..support.numerals import cost_text, count_for_people, count_text
+from ..support.numerals import cost_for_people, cost_text, count_for_people, count_text
 from .options import (
     NETWORK_HELP,
     JsonOption,
@@ -31,7 +31,7 @@ def compare(
     ],
     *,
     backends: Annotated[
-        str | None, typer.Option(metavar="A,B,...", help="Default: all that `pqm backends` lists.")
+        list[str] | None, typer.Option(metavar="A,B,...", help="Default: all that `pqm backends` lists.")
     ] = None,
     model_options: ModelOptions,
     settings: Annotated[Settings, settings_without("options")],
@@ -42,7 +42,7 @@ def compare(
     Each runs in its own process, for at most 60 seconds a network unless --time-limit says otherwise.
     """
     settings = replace(settings, time_limit=settings.time_limit or DEFAULT_TIME_LIMIT)
-    names = choose_backends(backends)
+    names = choose_backends(",".join(backends) if backends else None)
     # Read everything first, so that a slip in the last name wastes no runs.
     inputs = [model_options.read(network) for network in networks]
     comparisons, reports = [], []
@@ -127,7 +127,7 @@ def _cells(row: dict[str, Any], goal: Goal, amounts: Sequence[str]) -> list[str]
     return [
         row["backend"],
         row["status"],
-        *["" if row[amount] is None else cost_text(row[amount]) for amount in amounts],
+        *["" if row[amount] is None else cost_for_people(row[amount]) for amount in amounts],
         "" if fewest is None else f"{fewest:,}" + (f" to {most:,}" if most > fewest else ""),
         optima,
         ("stopped at " if row["status"] in ("limit", "error") else "") + f"{row['seconds']:.3f}",

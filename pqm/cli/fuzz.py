@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ..contract.registry import usual_name
 from ..contract.result import Result
 from ..contract.settings import Settings
 from ..contract.terms import Status
@@ -21,9 +22,9 @@ from ..model.questions.budget import Budget
 from ..readers.loading import load
 from ..support.errors import InputError
 from ..support.files import check_outputs
-from ..support.numerals import cost_text
-from ..support.options import declared_options
-from .options import Group, JsonOption, settings_without, with_option_groups
+from ..support.numerals import cost_for_people
+from ..support.options import Topic, declared_options
+from .options import Group, JsonOption, output_option, settings_without, under, with_option_groups
 from .output import Exit, counted, print_json, progress, say
 
 _EXIT_BY_VERDICT = {"passed": Exit.PROVEN, "failed": Exit.FAILED, "inconclusive": Exit.UNPROVEN}
@@ -47,13 +48,15 @@ def fuzz(
         int | None,
         typer.Option(metavar="N", help="Models grow to N buses. Default: to 70, while the search is quick."),
     ] = None,
-    variety: Annotated[Variety, Group(declared_options(Variety), Variety)],
+    variety: Annotated[Variety, Group(under(Topic.VARIETY, declared_options(Variety)), Variety)],
     replay: Annotated[
         str | None, typer.Option(metavar="FILE", help="Try only this model, such as a saved failure.")
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.json", help=f"Where a failing model goes. Default: {_DEFAULT_STEM}.json."),
+        output_option(
+            metavar="FILE.json", help=f"Where a failing model goes. Default: {_DEFAULT_STEM}.json."
+        ),
     ] = None,
     settings: Annotated[Settings, settings_without("max_solutions")],
     as_json: JsonOption = False,
@@ -67,6 +70,7 @@ def fuzz(
         raise InputError(f"{output}: --output writes a model as .json")
     output = output or _unused_name()
     check_outputs({"--output": output}, [replay])
+    backend = usual_name(backend)
     draft = Draft(models, seed, columns, variety, None if replay is None else build_model(load(replay)))
     settings = replace(
         settings,
@@ -124,7 +128,7 @@ def _print_failure(failure: Failure) -> None:
         say(f"Its answer:  {_summary(failure.claim)}")
     if network := failure.network:
         lines = ", ".join("-".join(network.labels(line)) for line in lines_of(network)) or "none"
-        costs = ", ".join(cost_text(network.unscale(cost)) for cost in network.costs)
+        costs = ", ".join(cost_for_people(network.unscale(cost)) for cost in network.costs)
         buses = ", ".join(network.columns)
         say(f"The smallest whole network that shows it has the buses {buses}; costs {costs}; lines {lines}")
     if not failure.recurs:
@@ -134,7 +138,10 @@ def _print_failure(failure: Failure) -> None:
 def _drawing(model: CoverModel) -> list[str]:
     """The matrix, under its columns' labels and costs."""
     width = range(len(model.columns))
-    table = [["column", *model.columns], ["cost", *(cost_text(model.unscale(cost)) for cost in model.costs)]]
+    table = [
+        ["column", *model.columns],
+        ["cost", *(cost_for_people(model.unscale(cost)) for cost in model.costs)],
+    ]
     if model.fixed_in or model.fixed_out:
         marks = dict.fromkeys(model.fixed_in, "in") | dict.fromkeys(model.fixed_out, "out")
         table.append(["fixed", *(marks.get(column, "") for column in width)])
@@ -142,7 +149,7 @@ def _drawing(model: CoverModel) -> list[str]:
     for label, row in zip(model.row_labels, model.rows, strict=True):
         table.append([f"row {label}", *("x" if column in row else "." for column in width)])
     if isinstance(budget := model.question, Budget):
-        remarks += [f"weighs {cost_text(budget.unscale(weight))}" for weight in budget.weights]
+        remarks += [f"weighs {cost_for_people(budget.unscale(weight))}" for weight in budget.weights]
     else:
         remarks += ["" if demand == 1 else f"needs {demand}" for demand in model.demands]
     first, *widths = (max(map(len, cells)) for cells in zip(*table, strict=True))

@@ -4,27 +4,48 @@ import csv
 import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from ..contract.registry import usual_name
 from ..contract.settings import SETTINGS, Settings
 from ..formulation.building import build_model
 from ..model.cover import CoverModel
 from ..model.network import Network
 from ..readers.loading import load
 from ..support.errors import InputError
-from ..support.options import Option, Takes, declared_options
+from ..support.options import Option, Takes, Topic, declared_options
 from ..support.progress import progress_sent_to
 from .output import progress
 
 NETWORK_HELP = "ieee14, ieee30, ieee57, ieee118, ieee300, matpower:CASE, or a file."
 
 NetworkArgument = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP, show_default=False)]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
-_MODEL, _READER = declared_options(build_model), declared_options(load)
+
+def output_option(*flag: str, help: str, metavar: str | None = "FILE", **more: Any) -> Any:
+    return typer.Option(*flag, help=help, metavar=metavar, rich_help_panel=Topic.OUTPUT, **more)
+
+
+def backend_option(help: str) -> Any:
+    return typer.Option(metavar="NAME", help=help, parser=usual_name)
+
+
+JsonOption = Annotated[
+    bool, output_option("--json", metavar=None, help="Print one JSON object and nothing else.")
+]
+BackendOption = Annotated[str, backend_option("The solver; `pqm backends` lists them.")]
+
+
+def under(topic: Topic, options: Mapping[str, Option]) -> dict[str, Option]:
+    """Those that name no topic of their own get this one."""
+    return {name: replace(option, topic=option.topic or topic) for name, option in options.items()}
+
+
+_MODEL = under(Topic.OBSERVING, declared_options(build_model))
+_READER = under(Topic.READING, declared_options(load))
 
 Builder = Callable[..., CoverModel]
 
@@ -55,7 +76,8 @@ class Reading:
 
 
 def settings_without(*names: str) -> Group:
-    return Group({name: option for name, option in SETTINGS.items() if name not in names}, Settings)
+    kept = {name: option for name, option in SETTINGS.items() if name not in names}
+    return Group(under(Topic.SEARCH, kept), Settings)
 
 
 def model_options_hiding(names: Collection[str]) -> Group:
@@ -88,7 +110,13 @@ _SPELLINGS = {
 def _parameter(name: str, option: Option, hidden: bool) -> inspect.Parameter:
     spelling = _SPELLINGS[option.takes] if isinstance(option.takes, Takes) else _Spelling(option.takes)
     metavar = option.metavar or (spelling.metavar and "|".join((*option.words, spelling.metavar)))
-    flag = typer.Option(option.flag, metavar=metavar, help=option.help + spelling.more_help, hidden=hidden)
+    flag = typer.Option(
+        option.flag,
+        metavar=metavar,
+        help=option.help + spelling.more_help,
+        hidden=hidden,
+        rich_help_panel=option.topic,
+    )
     annotation: Any = Annotated[spelling.python_type | None, flag]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation

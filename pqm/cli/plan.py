@@ -25,9 +25,11 @@ from ..support.files import check_outputs
 from ..support.interrupts import STOPS, stop_reason
 from ..support.progress import progress_sent_to
 from .options import (
+    BackendOption,
     JsonOption,
     ModelOptions,
     NetworkArgument,
+    output_option,
     settings_without,
     with_option_groups,
 )
@@ -52,10 +54,10 @@ def plan(
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Find what requiring or forbidding each bus would cost.")
     ] = False,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")] = None,
+    plot: Annotated[Path | None, output_option(help="Draw it, as .png or .svg.")] = None,
     output: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Write it, as .xlsx, .html or .csv. May be given more than once."),
+        output_option(help="Write it, as .xlsx, .html or .csv. May be given more than once."),
     ] = None,
     coordinates: Annotated[
         str | None, typer.Option(metavar="FILE", help="A table of where the buses are, for the map.")
@@ -68,7 +70,7 @@ def plan(
             f"Default: {_CURVE_SECONDS} with --output, and otherwise 0.",
         ),
     ] = None,
-    backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
+    backend: BackendOption = DEFAULT_BACKEND,
     model_options: ModelOptions,
     settings: Annotated[Settings, settings_without("goal", "options")],
     as_json: JsonOption = False,

@@ -22,9 +22,11 @@ from ..support.limits import Limits
 from ..support.numerals import count_for_people
 from ..support.progress import progress_sent_to
 from .options import (
+    BackendOption,
     JsonOption,
     ModelOptions,
     NetworkArgument,
+    output_option,
     settings_without,
     with_option_groups,
 )
@@ -50,25 +52,25 @@ EXIT_BY_STATUS = {
 def solve(
     network: NetworkArgument,
     *,
-    backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
+    backend: BackendOption = DEFAULT_BACKEND,
     race: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAMES", help="Run these side by side, and take the first proof. Comma-separated."
         ),
     ] = None,
-    show: Annotated[int, typer.Option(metavar="N", min=0, help="How many optima to print.")] = 10,
+    show: Annotated[int, output_option(metavar="N", min=0, help="How many optima to print.")] = 10,
     output: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write the optima: a list as .csv, or the whole set as .json."),
+        output_option(help="Write the optima: a list as .csv, or the whole set as .json."),
     ] = None,
     output_best: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write the best placement met, proven or not, as .csv or .json."),
+        output_option(help="Write the best placement met, proven or not, as .csv or .json."),
     ] = None,
     certificate: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write a proof of the answer; see `pqm checker`."),
+        output_option(help="Write a proof of the answer; see `pqm checker`."),
     ] = None,
     model_options: ModelOptions,
     settings: Annotated[Settings, settings_without()],

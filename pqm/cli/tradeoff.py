@@ -18,10 +18,12 @@ from ..support.files import check_outputs
 from ..support.numerals import cost_for_people, count_for_people, percent
 from ..support.progress import progress_sent_to
 from .options import (
+    BackendOption,
     JsonOption,
     NetworkArgument,
     Reading,
     model_options_hiding,
+    output_option,
     settings_without,
     with_option_groups,
 )
@@ -62,9 +64,9 @@ def tradeoff(
     goal: Annotated[
         CurveGoal, typer.Option(help="One best placement for each budget, or their number too.")
     ] = CurveGoal.ONE,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")] = None,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it, as .xlsx or .csv.")] = None,
-    backend: Annotated[str, typer.Option(metavar="NAME", help="See `pqm backends`.")] = DEFAULT_BACKEND,
+    plot: Annotated[Path | None, output_option(help="Draw it, as .png or .svg.")] = None,
+    output: Annotated[Path | None, output_option(help="Write it, as .xlsx or .csv.")] = None,
+    backend: BackendOption = DEFAULT_BACKEND,
     model_options: Annotated[Reading, model_options_hiding(UNDEFINED_OPTIONS)],
     settings: Annotated[Settings, settings_without("goal", "max_solutions")],
     as_json: JsonOption = False,

@@ -21,6 +21,7 @@ from .options import (
     JsonOption,
     ModelOptions,
     NetworkArgument,
+    backend_option,
     settings_without,
     with_option_groups,
 )
@@ -47,8 +48,7 @@ def verify(
     ] = None,
     backend: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
+        backend_option(
             help="Prove by this outside solver, and not by a certificate. A list of all the optima that "
             f"comes without a certificate goes to {DEFAULT_VERIFIER}.",
         ),

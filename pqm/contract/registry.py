@@ -9,6 +9,7 @@ from itertools import count
 
 from ..model.cover import CoverModel
 from ..support.errors import BackendUnavailable, InputError
+from ..support.spelling import did_you_mean, nearest, respelled
 from .own.carrying import Carrier
 from .own.names import PROGRAM, Command, PythonFile, locate, names_code, split_names, without_folders
 from .protocols import Backend
@@ -43,6 +44,17 @@ def backend_prefixes() -> list[str]:
     return sorted(name for name in _entry_points() if name.endswith("-"))
 
 
+def usual_name(name: str) -> str:
+    """highs for HiGHS, and so on. Any other name stays as it is."""
+    if isinstance(name, Carrier) or names_code(name):
+        return name
+    entries = _entry_points()
+    layer, hyphen, solver = name.partition("-")
+    if (whole := respelled(name, entries)) in entries:
+        return whole
+    return respelled(layer + hyphen, entries) + solver
+
+
 def name_backends(backends: BackendLike | Iterable[BackendLike]) -> list[str]:
     """A name for each, once. Text may hold several, with commas between them."""
     if isinstance(backends, str):
@@ -51,7 +63,7 @@ def name_backends(backends: BackendLike | Iterable[BackendLike]) -> list[str]:
     seen: list[object] = []
     for backend in backends if isinstance(backends, Iterable) else [backends]:
         if type(backend) is str:
-            backend = backend.strip()
+            backend = usual_name(backend.strip())
         if backend != "" and backend not in seen:
             seen.append(backend)
             names.append(name_backend(backend, taken=names))
@@ -61,7 +73,7 @@ def name_backends(backends: BackendLike | Iterable[BackendLike]) -> list[str]:
 def name_backend(backend: BackendLike, taken: Iterable[str] = ()) -> str:
     """What runners take. An object gets a name that carries it, and that no installed backend has."""
     if isinstance(backend, str):
-        return backend
+        return usual_name(backend)
     from .own.python_objects import check_search, name_of
 
     stem, used = name_of(backend), {*taken, *backend_names()}
@@ -78,7 +90,7 @@ def check_backend_names(names: Iterable[str]) -> None:
         if names_code(name):
             locate(name)
         else:
-            _entry_point(name)
+            _entry_point(usual_name(name))
 
 
 def find_backend(name: str) -> Backend:
@@ -86,7 +98,7 @@ def find_backend(name: str) -> Backend:
         return _own_backend(name.search(), str(name))
     if names_code(name):
         return _own_backend(locate(name), name)
-    entry = _entry_point(name)
+    entry = _entry_point(name := usual_name(name))
     try:
         backend: Backend = entry.load()(name)
     except Exception as error:  # one broken plug-in must not take the others down
@@ -99,6 +111,8 @@ def _entry_point(name: str) -> EntryPoint:
     prefixes = [key for key in entries if key.endswith("-") and name.startswith(key)]
     entry = entries.get(name) or (entries[max(prefixes, key=len)] if prefixes else None)
     if entry is None or name.endswith("-"):
+        if hint := did_you_mean(nearest(name, backend_names())):
+            raise InputError(f"unknown backend {name!r}{hint}")
         known = [*backend_names(), *(f"{prefix}NAME" for prefix in backend_prefixes())]
         own = f"FILE.py:NAME or {PROGRAM}COMMAND"
         raise InputError(f"unknown backend {name!r}; choose from {', '.join(known)}, or give {own}")
@@ -122,8 +136,16 @@ def load_backend(name: str, backend: Backend) -> None:
     """Import a backend's solver, or say how to install it."""
     info = backend.describe()
     if info.missing:
-        raise BackendUnavailable(f"{name}: {info.missing}" + (f"; {info.install}" if info.install else ""))
+        remedy = (f"; {info.install}" if info.install else "") + _hint_within_layer(name)
+        raise BackendUnavailable(f"{name}: {info.missing}{remedy}")
     try:
         backend.load()
     except ImportError as error:
         raise BackendUnavailable(f"{name}: its solver cannot be imported: {error}") from error
+
+
+def _hint_within_layer(name: str) -> str:
+    """A layer takes any name, so it reports a mistyped one as a solver that it lacks."""
+    layer, _, solver = name.partition("-")
+    known = [each.removeprefix(f"{layer}-") for each in backend_names() if each.startswith(f"{layer}-")]
+    return "" if solver in known else did_you_mean(f"{layer}-{near}" for near in nearest(solver, known))

@@ -1,5 +1,6 @@
 """From a network and a planner's requirements to the one model that is solved."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Annotated
@@ -13,7 +14,8 @@ from ..model.wiring import Wirings
 from ..readers.common.bus_lookup import BusLookup
 from ..readers.tables.costs import COST
 from ..support.errors import InputError, name_some
-from ..support.options import Option, Takes, as_flag, check_company, declared_options, options_in_use
+from ..support.options import Option, Takes, Topic, as_flag, check_company, declared_options, options_in_use
+from ..support.spelling import respelled
 from .amounts_given import LOAD, Amounts, amounts_given, is_table, weights_for
 from .asking import near_question, with_budget
 from .channels import with_channels
@@ -34,7 +36,12 @@ def build_model(
     *,
     costs: Annotated[
         Amounts | None,
-        Option(Takes.FILE, "Cost of each bus. Default: the file's own, or else unit.", words=_COST_RULES),
+        Option(
+            Takes.FILE,
+            "Cost of each bus. Default: the file's own, or else unit.",
+            words=_COST_RULES,
+            topic=Topic.SITES,
+        ),
     ] = None,
     redundancy: Annotated[int, Option(Takes.COUNT, "At least K monitors observe every bus.", "K")] = 1,
     line_outage: Annotated[
@@ -46,13 +53,21 @@ def build_model(
             for_networks=True,
         ),
     ] = False,
-    require: Annotated[Buses, Option(Takes.BUSES, "Buses that must have a monitor, at its cost.")] = (),
-    forbid: Annotated[Buses, Option(Takes.BUSES, "Buses that cannot have a monitor.")] = (),
-    existing: Annotated[Buses, Option(Takes.BUSES, "Buses that have a monitor already, free.")] = (),
+    require: Annotated[
+        Buses, Option(Takes.BUSES, "Buses that must have a monitor, at its cost.", topic=Topic.SITES)
+    ] = (),
+    forbid: Annotated[
+        Buses, Option(Takes.BUSES, "Buses that cannot have a monitor.", topic=Topic.SITES)
+    ] = (),
+    existing: Annotated[
+        Buses, Option(Takes.BUSES, "Buses that have a monitor already, free.", topic=Topic.SITES)
+    ] = (),
     bus_column: Annotated[
-        str | int | None, Option(Takes.COLUMN, "Table of costs or weights: the bus.")
+        str | int | None, Option(Takes.COLUMN, "Table of costs or weights: the bus.", topic=Topic.SITES)
     ] = None,
-    cost_column: Annotated[str | int | None, Option(Takes.COLUMN, "Cost table: the cost.")] = None,
+    cost_column: Annotated[
+        str | int | None, Option(Takes.COLUMN, "Cost table: the cost.", topic=Topic.SITES)
+    ] = None,
     observe: Annotated[
         Buses | None, Option(Takes.BUSES, "Only these buses must be observed.", for_networks=True)
     ] = None,
@@ -112,6 +127,7 @@ def build_model(
             "L",
             clashes=("redundancy", "line_outage", "existing", "zero_injection", "sag_threshold", "budget"),
             for_networks=True,
+            topic=Topic.SITES,
         ),
     ] = None,
     within: Annotated[
@@ -121,10 +137,17 @@ def build_model(
             "Also every placement that costs up to this much more than the optimum.",
             "AMOUNT|P%",
             clashes=("cheapest",),
+            topic=Topic.QUESTION,
         ),
     ] = None,
     cheapest: Annotated[
-        int | None, Option(Takes.COUNT, "The K cheapest placements, with those that tie with the last.", "K")
+        int | None,
+        Option(
+            Takes.COUNT,
+            "The K cheapest placements, with those that tie with the last.",
+            "K",
+            topic=Topic.QUESTION,
+        ),
     ] = None,
     budget: Annotated[
         CostLike | None,
@@ -132,6 +155,7 @@ def build_model(
             Takes.EXACT,
             "The placements that observe the most for this money.",
             clashes=("redundancy", "line_outage", "zero_injection", "within", "cheapest"),
+            topic=Topic.QUESTION,
         ),
     ] = None,
     weights: Annotated[
@@ -141,10 +165,12 @@ def build_model(
             "Budget: what each bus or fault is worth observing. Default: 1.",
             words=(LOAD,),
             needs="budget",
+            topic=Topic.QUESTION,
         ),
     ] = None,
     weight_column: Annotated[
-        str | int | None, Option(Takes.COLUMN, "Table of weights: the weight.", needs="weights")
+        str | int | None,
+        Option(Takes.COLUMN, "Table of weights: the weight.", needs="weights", topic=Topic.QUESTION),
     ] = None,
 ) -> CoverModel:
     """Compile a network, or a plain covering problem from `load`, and its options into a model.
@@ -154,6 +180,7 @@ def build_model(
     The columns of such tables are given by title, or by number from 1.
     `zero_injection` is "auto" or a list of buses. Requirements that nothing can meet raise `InputError`.
     """
+    costs, weights = _word_or_table(costs, _COST_RULES), _word_or_table(weights, [LOAD])
     given = dict(locals())
     in_use = options_in_use(MODEL_OPTIONS, given)
     flags = [as_flag(MODEL_OPTIONS[name], given[name]) for name in in_use]
@@ -255,10 +282,13 @@ def _zero_injection(
 ) -> ZeroInjection:
     if rule is not None and rule not in tuple(InjectionRule):
         raise InputError(f"--zero-injection-rule must be one of {', '.join(InjectionRule)}")
-    if isinstance(buses, str) and buses == AUTO:
+    listed = [buses] if isinstance(buses, str | int) else list(buses)
+    # In another case the word may be the name of a bus, which then comes first.
+    is_word = [str(bus).lower() for bus in listed] == [AUTO] and not lookup.matches(str(listed[0]))
+    if is_word or (isinstance(buses, str) and buses == AUTO):
         found = zero_injection_buses(network)
     else:
-        found = frozenset(_find_buses(lookup, buses, f"{network.name}: --zero-injection"))
+        found = frozenset(_find_buses(lookup, listed, f"{network.name}: --zero-injection"))
     near = network.near(range(len(network.buses)))
     chosen = InjectionRule(rule or InjectionRule.SEQUENTIAL)
     return ZeroInjection(network.buses, network.buses, near, found, chosen, redundancy)
@@ -297,6 +327,11 @@ def _bus_rows(network: Network, buses: Sequence[int], redundancy: int, line_outa
             if circuits == 1:
                 label = f"{network.buses[bus]} without its line to {network.buses[lost]}"
                 yield label, (bus, *(other for other in adjacent if other != lost)), 1
+
+
+def _word_or_table(given: Amounts | None, words: Sequence[str]) -> Amounts | None:
+    """A word may come in any case, unless a file has that name."""
+    return respelled(given, words) if isinstance(given, str) and not os.path.isfile(given) else given
 
 
 def _find_buses(lookup: BusLookup, buses: Buses, place: str) -> set[int]:

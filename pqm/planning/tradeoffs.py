@@ -1,6 +1,7 @@
 """What each amount of money can observe, from nothing to a whole cover."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -89,6 +90,8 @@ def tradeoff(
 
 def read_budgets(budgets: Iterable[CostLike]) -> list[Decimal]:
     """Text may hold several, with commas between them."""
+    if isinstance(budgets, str) and (grouped := re.search(r"\d+(?:,\d{3})*,0\d\d\b[\d,]*", budgets)):
+        raise InputError(f"--budgets {grouped[0]:.40}: commas part the amounts; write each with no separator")
     listed = budgets.split(",") if isinstance(budgets, str) else budgets
     amounts = {exact_cost(amount, "--budgets", "amount") for amount in listed if str(amount).strip()}
     if not amounts:

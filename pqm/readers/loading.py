@@ -22,7 +22,7 @@ from .libraries.pandapower_net import read_pandapower_json, read_pandapower_obje
 from .libraries.pypsa_folder import is_pypsa_folder, read_pypsa_folder, warn_of_rest_of_folder
 from .matpower.mat_file import is_mat_file
 from .named.built_in_data import with_built_in_data
-from .named.locating import BUILT_IN, locate
+from .named.locating import BUILT_IN, locate, usual_name
 from .opendss.circuit import read_opendss
 from .powerfactory.dgs import read_dgs
 from .powsybl.cgmes import is_cgmes_folder, is_cgmes_zip, read_cgmes, read_cgmes_folder
@@ -92,11 +92,18 @@ def load(
     table are given by title, or by number from 1. Each of the network's `warnings` is also issued
     as a `UserWarning`.
     """
-    given = (from_column, to_column, status_column, kind_column, parallel_column)
+    optional = (status_column, kind_column, parallel_column)
+    given = (
+        from_column,
+        to_column,
+        *(NONE if str(each).lower() == NONE and each else each for each in optional),
+    )
     columns = LineColumns(*(None if column is None else str(column) for column in given))
     choices = LineChoices(columns, as_values(open_values), as_values(switch_kinds))
     if format is not None and format not in tuple(Format):
         raise InputError(f"unknown format {format!r}; choose from {', '.join(Format)}")
+    if isinstance(source, str):
+        source = usual_name(source)
     if isinstance(source, str | os.PathLike):
         path, sheet = split_sheet(locate(source) if isinstance(source, str) else source)
         name = path if sheet is not None else os.fspath(source)

@@ -19,6 +19,7 @@ from ..support.errors import InputError, SolverFailure
 from ..support.files import StrPath, check_writable
 from ..support.interrupts import STOPS, ctrl_c_kept, stop_reason
 from ..support.limits import Limits
+from ..support.spelling import did_you_mean, nearest
 from .lazy_rows import solve_model
 from .summary import put_in_order, summarise, with_advice
 
@@ -114,7 +115,8 @@ def unchecked(claim: Result, stop: BaseException) -> Result:
 
 def check_options(name: str, accepted: Mapping[str, str], settings: Settings) -> None:
     if unknown := sorted(set(settings.options) - set(accepted)):
-        raise InputError(f"{name} has no option {unknown[0]!r}; it has {', '.join(accepted) or 'none'}")
+        hint = did_you_mean(nearest(unknown[0], accepted)) or f"; it has {', '.join(accepted) or 'none'}"
+        raise InputError(f"{name} has no option {unknown[0]!r}{hint}")
 
 
 @ctrl_c_kept()

@@ -37,6 +37,19 @@ class Takes(Enum):
     """A mapping from names to text."""
 
 
+class Topic(StrEnum):
+    """The headings of a command's help, in their order."""
+
+    OWN = "Options"
+    OUTPUT = "Output"
+    SITES = "Costs and sites"
+    OBSERVING = "What must be observed"
+    QUESTION = "Near-optimal placements, and budgets"
+    VARIETY = "What the models may have"
+    SEARCH = "The search and its limits"
+    READING = "Reading the network file"
+
+
 @dataclass(frozen=True)
 class Option:
     takes: Takes | type[StrEnum]
@@ -50,6 +63,8 @@ class Option:
     """The keywords of options with which this one is not defined."""
     for_networks: bool = False
     """Whether it needs buses and lines, which a plain covering problem lacks."""
+    topic: Topic | None = None
+    """Where help lists it. By default, with the other options of its function."""
     flag: str = ""
     """By default the keyword, with hyphens."""
     default: Any = None

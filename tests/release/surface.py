@@ -114,7 +114,7 @@ def _parameters(name, function):
 def flag_facts():
     for command in ("", *COMMANDS.split()):
         options = run(f"{command} --help")[1].partition("Options:")[2].partition("Commands:")[0]
-        for entry in re.split(r"^  (?=--)", options, flags=re.MULTILINE)[1:]:
+        for entry in re.split(r"^  (?:-h, )?(?=--)", options, flags=re.MULTILINE)[1:]:
             flag = f"flag {command or 'pqm'} {entry.split()[0]}"
             yield flag
             if choices := re.match(r"\S+ [\[<](\S+\|\S+)[\]>]", entry):

@@ -6,6 +6,7 @@ from functools import cached_property
 from ...model.cover import CoverModel
 from ...model.network import Network
 from ...support.errors import InputError, name_some
+from ...support.spelling import did_you_mean, nearest
 from .labels import folded, tidy, ungrouped, whole_number
 
 
@@ -42,7 +43,15 @@ class BusLookup:
             raise InputError(f"{place}: {text[:40]!r} could be any of {buses}; write one of those")
         if self.is_isolated(text):
             raise InputError(f"{place}: bus {text:.40} is isolated, so it is left out of the network")
-        raise InputError(f"{place}: unknown {self.noun} {text[:40]!r}")
+        raise InputError(f"{place}: unknown {self.noun} {text[:40]!r}{self.hint(text)}")
+
+    def hint(self, text: str) -> str:
+        """For `text` that is no bus. A number gets none: buses with like numbers have nothing in common."""
+        if not any(map(str.isalpha, text)):
+            return ""
+        names = (name for label, name in self._names.items() if label in self._index)
+        spellings = {folded(name): name for name in (*names, *self._index)}
+        return did_you_mean(repr(spellings[near][:40]) for near in nearest(folded(text), spellings))
 
     def matches(self, text: str) -> list[int]:
         """Every bus that `text` may mean."""

@@ -26,6 +26,9 @@ class _MonitorLookup(BusLookup):
     def find(self, text: str, place: str) -> int:
         if self.matches(text):
             return super().find(text, place)
+        for bus in map(str.strip, text.replace(">", "+").split("+")):
+            if not self._buses.matches(bus) and (hint := self._buses.hint(bus)):
+                raise InputError(f"{place}: unknown bus {bus[:40]!r}{hint}")
         raise InputError(
             f"{place}: unknown monitor {text[:40]!r}; write one as A>B+C, with its bus and "
             f"{self._channels} of that bus's neighbours, or all of them if it has fewer"

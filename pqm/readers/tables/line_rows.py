@@ -62,7 +62,7 @@ class LineRows:
     def argument(self, column: int) -> str:
         """How to give the column to a flag."""
         title = self.title(column)
-        is_plain = title.isidentifier() and len(title) < 40 and title != NONE
+        is_plain = title.isidentifier() and len(title) < 40 and title.lower() != NONE
         return title if is_plain and self._title_counts[folded(title)] == 1 else str(column + 1)
 
     @cached_property
