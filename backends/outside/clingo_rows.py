@@ -13,7 +13,8 @@ _FEW_WEIGHTS = 8
 
 def core_strategy(costs: Sequence[int]) -> str:
     """On prices that nearly all differ, the usual way splits weights without end. So the dearest go first."""
-    return "--opt-strategy=" + ("usc" if len(set(costs)) <= _FEW_WEIGHTS else "usc,k,0,stratify")
+    mostly_differ = len(set(costs)) > max(_FEW_WEIGHTS, sum(map(bool, costs)) // 2)
+    return "--opt-strategy=" + ("usc,k,0,stratify" if mostly_differ else "usc")
 
 
 def choose_columns(rules: Any, width: int) -> tuple[list[int], Callable[[Any], Placement]]:
