@@ -18,12 +18,14 @@ from ..model.saved import model_content, save_model
 from ..support.errors import LimitReached, name_some
 from ..support.files import StrPath
 from .shrinking import is_network, shrinking
-from .trials import Outcome, Respondent, Trial, try_model
+from .trials import Outcome, Respondent, Trial, try_model, try_unjudged
 
 SHOWN_OPTIMA = 10
 
 _HASTE = 20
 """While a hang is shrunk, the time limit is this many times shorter."""
+_HANG_SECONDS = 120.0
+"""For shrinking a hang, where every step that succeeds is a wait."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,21 +115,24 @@ def pin_down(
     hurried, deadline = settings, time.perf_counter() + most_seconds
     if trial.outcome is Outcome.HANG and (limit := settings.time_limit):
         hurried = replace(settings, time_limit=min(limit, max(limit / _HASTE, 3 * usual_seconds)))
+        deadline = min(deadline, time.perf_counter() + _HANG_SECONDS)
+    attempt = try_model if trial.outcome is Outcome.WRONG else try_unjudged
     smallest, network, minimal, recurs = trial, trial.model if is_network(trial.model) else None, False, True
 
     def shows_fault(model: CoverModel) -> bool:
         nonlocal smallest
         if time.perf_counter() > deadline:
             raise LimitReached("time limit")
-        if (tried := try_model(search, model, hurried)).outcome is trial.outcome:
+        if (tried := attempt(search, model, hurried)) and tried.outcome is trial.outcome:
             smallest = tried
         return smallest is tried
 
-    with suppress(KeyboardInterrupt, LimitReached):
-        for model in shrinking(trial.model, shows_fault):
-            network = model if is_network(model) else network
-            on_smaller(model)
-        minimal = True
+    with suppress(KeyboardInterrupt):
+        with suppress(LimitReached):
+            for model in shrinking(trial.model, shows_fault):
+                network = model if is_network(model) else network
+                on_smaller(model)
+            minimal = True
         search.start_afresh()
         again = try_model(search, smallest.model, settings)
         recurs = again.outcome is trial.outcome

@@ -1,5 +1,6 @@
 """A run of seeded models against one search, and its verdict."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -18,9 +19,9 @@ from ..support.interrupts import ctrl_c_kept
 from .apart import Apart
 from .failures import Failure, pin_down
 from .models import Variety, draw_model
-from .sizes import SMALL, Sizes
+from .sizes import Sizes
 from .trials import FAULTS, Outcome, Respondent, Trial, try_model
-from .truth import NoTruth, true_answer
+from .truth import SECONDS, NoTruth, TooHard, true_answer
 
 DEFAULT_MODELS = 1000
 DEFAULT_TIME_LIMIT = 10.0
@@ -29,6 +30,8 @@ MOST_COLUMNS = 200
 MOST_OPTIMA = 700
 
 _MOST_REDRAWS = 50
+_EASY_SECONDS = 1.0
+"""Unless a size is asked for, a model that takes longer to prove is drawn again."""
 _MOST_UNANSWERED = 3
 """After so many models the verdict is not in doubt, and each may have cost the whole time limit."""
 
@@ -172,16 +175,21 @@ class _Run:
         self._judges: Counter[str] = Counter()
         self._most_columns = self._most_optima = 0
         self._slowest = 0.0
+        self._outgrown = 0
         self._only_counts = self._left_untested = False
         self._failure: Failure | None = None
         self._started = time.perf_counter()
 
     def put_models(self) -> None:
         for index in range(self._draft.length):
-            model = self._draft.replay.plain() if self._draft.replay else self._draw(index)
+            started = time.perf_counter()
+            model, seconds = (
+                (self._draft.replay.plain(), SECONDS) if self._draft.replay else self._draw(index)
+            )
+            drawing_seconds = time.perf_counter() - started
             self._show(f"model {index + 1:,} of {self._draft.length:,}, with {len(model.columns)} columns")
-            trial = try_model(self._search, model, self._settings)
-            self._count(trial)
+            trial = try_model(self._search, model, self._settings, seconds)
+            self._count(trial, drawing_seconds)
             if trial.outcome in FAULTS:
                 self._failure = pin_down(
                     self._search,
@@ -200,37 +208,46 @@ class _Run:
     def _show_shrunk(self, model: CoverModel) -> None:
         self._show(f"shrinking a failure: {len(model.columns)} columns and {len(model.rows)} rows")
 
-    def _draw(self, index: int) -> CoverModel:
-        """A model with few enough optima for any search to list."""
-        draws = Draws("fuzz", self._draft.seed, index)
+    def _draw(self, index: int) -> tuple[CoverModel, float]:
+        """A model with few enough optima for any search to list, and how long its proof may take."""
+        draws, title = Draws("fuzz", self._draft.seed, index), f"model {index + 1} of seed {self._draft.seed}"
         size = self._sizes.size(index, draws)
+        seconds = _EASY_SECONDS if self._sizes.is_unasked(size) else SECONDS
         for _ in range(_MOST_REDRAWS):
             model = draw_model(size, self._draft.variety, draws)
-            with suppress(NoTruth):  # the trial will tell
-                if (true_answer(model, self._search.name).count or 0) > MOST_OPTIMA:
-                    continue
-            break
-        return model.renamed(f"model {index + 1} of seed {self._draft.seed} ({model.name})")
+            model = model.renamed(f"{title} ({model.name})")
+            try:
+                if (true_answer(model, self._search.name, seconds).count or 0) <= MOST_OPTIMA:
+                    return model, seconds
+            except TooHard:
+                continue
+            except NoTruth:  # the trial will tell why
+                break
+        return model, SECONDS
 
-    def _count(self, trial: Trial) -> None:
+    def _count(self, trial: Trial, drawing_seconds: float) -> None:
+        size = len(trial.model.columns)
         self._outcomes[trial.outcome] += 1
         self._first.setdefault(trial.outcome, trial)
         if trial.outcome is Outcome.SKIPPED:
-            self._sizes.hear_refusal(len(trial.model.columns))
+            self._sizes.hear_refusal(size)
             # A search may have a largest size, but one that declines a small model leaves a kind untested.
-            self._left_untested |= len(trial.model.columns) <= SMALL or self._draft.columns is not None
+            self._left_untested |= not self._sizes.is_unasked(size)
+        self._outgrown += trial.outcome is Outcome.HANG and self._sizes.is_unasked(size)
         if trial.claim:
-            self._sizes.hear(len(trial.model.columns), trial.seconds)
+            self._sizes.hear(
+                size, math.inf if trial.outcome is Outcome.HANG else trial.seconds, drawing_seconds
+            )
         if trial.outcome is Outcome.RIGHT and trial.truth and trial.claim:
             self._judges[trial.truth.backend] += 1
             self._slowest = max(self._slowest, trial.seconds)
-            self._most_columns = max(self._most_columns, len(trial.model.columns))
+            self._most_columns = max(self._most_columns, size)
             self._most_optima = max(self._most_optima, trial.truth.count or 0)
             self._only_counts |= not trial.claim.optima
 
     def conclusion(self) -> Fuzzing:
         right, skipped = self._outcomes[Outcome.RIGHT], self._outcomes[Outcome.SKIPPED]
-        is_whole = right + skipped == self._draft.length and not self._left_untested
+        is_whole = right + skipped + self._outgrown == self._draft.length and not self._left_untested
         return Fuzzing(
             backend=str(self._search.name),
             verdict="failed" if self._failure else "passed" if right and is_whole else "inconclusive",
@@ -250,7 +267,9 @@ class _Run:
         first, notes = self._first, []
         if skipped := first.get(Outcome.SKIPPED):
             notes.append(f"Skipped {self._outcomes[Outcome.SKIPPED]:,}, the first as {skipped.reason}.")
-        if slow := first.get(Outcome.HANG):
+        if (slow := first.get(Outcome.HANG)) and (
+            self._draft.replay or self._outcomes[Outcome.HANG] > self._outgrown
+        ):
             notes.append(
                 f"On {slow.model.name} it {slow.reason}. That looks like slowness, and not a hang: "
                 "raise --time-limit, or lower --columns."
@@ -259,9 +278,9 @@ class _Run:
             notes.append(f"On {stopped.model.name} it {stopped.reason}.")
         if self._outcomes.total() < self._draft.length and self._unanswered < _MOST_UNANSWERED:
             notes.append("Interrupted.")
-        if self._sizes.slowed_at:
+        if self._sizes.slowed_at and not self._draft.replay:
             notes.append(
-                f"It slowed at {self._sizes.slowed_at} columns, so none had more; --columns N insists."
+                f"To save time, none had over {self._sizes.slowed_at} columns; --columns N asks for more."
             )
         if self._settings.goal is Goal.ONE:
             notes.append("Under goal one, only one optimum of each model is checked.")

@@ -17,7 +17,7 @@ _GROWING_SECONDS = 15.0
 
 
 class Sizes:
-    """The last models grow to `largest`. If that is not given, they do so only while the search is quick."""
+    """The last models grow to `largest`. If that is not given, only while the answers are quick."""
 
     def __init__(self, models: int, largest: int | None) -> None:
         self._largest, self._insists = largest or LARGEST_UNASKED, largest is not None
@@ -30,7 +30,7 @@ class Sizes:
         self._spent = 0.0
         self._last_unasked = SMALL
         self.slowed_at: int | None = None
-        """The size at which the models stopped growing, as the search was slow."""
+        """The size at which the models stopped growing, as answering them took too long."""
         self._declined = False
 
     def size(self, index: int, draws: Draws) -> int:
@@ -45,14 +45,18 @@ class Sizes:
         self._last_unasked = min(size, self._last_unasked + 1)
         return size if self._insists else self._last_unasked
 
-    def hear(self, size: int, seconds: float) -> None:
+    def is_unasked(self, size: int) -> bool:
+        """Whether a model is larger than any that a search must be able to answer."""
+        return size > SMALL and not self._insists
+
+    def hear(self, size: int, seconds: float, drawing_seconds: float = 0.0) -> None:
         """How long an answer took. The fastest one shows what a program needs only to start."""
         self._fastest = min(self._fastest, seconds)
-        if size > SMALL and not self._insists:
-            self._spent += seconds - self._fastest
+        if self.is_unasked(size):
+            self._spent += drawing_seconds + seconds - self._fastest
             if seconds > _SLOW_SECONDS + 3 * self._fastest or self._spent > _GROWING_SECONDS:
                 self.slowed_at = size
 
     def hear_refusal(self, size: int) -> None:
         """A search may have a largest size."""
-        self._declined |= size > SMALL and not self._insists
+        self._declined |= self.is_unasked(size)

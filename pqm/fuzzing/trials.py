@@ -12,7 +12,7 @@ from ..referee.ruling import judge
 from ..support.errors import BackendUnavailable
 from ..support.numerals import cost_text, count_for_people
 from .asking import TIME_LIMIT, Request
-from .truth import NoTruth, true_answer
+from .truth import SECONDS, NoTruth, true_answer
 
 
 class Respondent(Protocol):
@@ -40,6 +40,8 @@ class Outcome(StrEnum):
 
 FAULTS = (Outcome.WRONG, Outcome.CRASH, Outcome.HANG)
 
+_MOST_UNJUDGED = 100_000
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -57,11 +59,13 @@ class Trial:
         return self.claim.seconds if self.claim else 0.0
 
 
-def try_model(search: Respondent, model: CoverModel, settings: Settings) -> Trial:
+def try_model(
+    search: Respondent, model: CoverModel, settings: Settings, truth_seconds: float = SECONDS
+) -> Trial:
     if settings.goal is Goal.ONE:
         model = model.asking(model.question.for_one())
     try:
-        truth = true_answer(model, search.name)
+        truth = true_answer(model, search.name, truth_seconds)
     except NoTruth as failure:
         return Trial(model, Outcome.STOPPED, f"could not be judged, as {failure}")
     claim = search.ask(Request(model, settings, most_placements=2 * (truth.count or 0) + 10))
@@ -71,11 +75,19 @@ def try_model(search: Respondent, model: CoverModel, settings: Settings) -> Tria
     return Trial(model, outcome, reason, witness, claim, truth)
 
 
+def try_unjudged(search: Respondent, model: CoverModel, settings: Settings) -> Trial | None:
+    """The trial, if the search gives no answer. That takes no true answer, which can be the slower part."""
+    claim = search.ask(Request(model, settings, _MOST_UNJUDGED))
+    if isinstance(claim, BackendUnavailable) or claim.status not in (Status.ERROR, Status.LIMIT):
+        return None
+    return Trial(model, *_unanswered(claim, settings), claim=claim)
+
+
 def _standing(
     model: CoverModel, claim: Result, truth: Result, settings: Settings
 ) -> tuple[Outcome, str, tuple[str, ...] | None]:
     if claim.status is Status.ERROR:
-        return Outcome.CRASH, f"failed: {claim.message}", None
+        return *_unanswered(claim, settings), None
     for fault in judge(model, [truth, claim], {}).faults:
         if fault.backend == truth.backend:
             return Outcome.STOPPED, f"could not be judged, as {fault}", None
@@ -83,11 +95,17 @@ def _standing(
         return Outcome.WRONG, fault.reason if fault.backend else _stated(claim), fault.witness
     if claim.status is not Status.LIMIT:
         return Outcome.RIGHT, "", None
+    return *_unanswered(claim, settings), None
+
+
+def _unanswered(claim: Result, settings: Settings) -> tuple[Outcome, str]:
+    if claim.status is Status.ERROR:
+        return Outcome.CRASH, f"failed: {claim.message}"
     if claim.message == TIME_LIMIT:
-        return Outcome.HANG, f"did not finish in {settings.time_limit:g} s", None
+        return Outcome.HANG, f"did not finish in {settings.time_limit:g} s"
     if "memory" in claim.message:
-        return Outcome.HANG, f"did not finish: {claim.message}", None
-    return Outcome.STOPPED, f"stopped: {claim.message}", None
+        return Outcome.HANG, f"did not finish: {claim.message}"
+    return Outcome.STOPPED, f"stopped: {claim.message}"
 
 
 def _stated(claim: Result) -> str:

@@ -28,20 +28,27 @@ class NoTruth(Exception):
     """The answer could not be proven, so nothing can be said of a search's."""
 
 
-def true_answer(model: CoverModel, judged: str = "") -> Result:
+class TooHard(NoTruth):
+    """Only for want of time."""
+
+
+def true_answer(model: CoverModel, judged: str = "", seconds: float = SECONDS) -> Result:
     """Every optimum, for judging the backend `judged`. Raises `NoTruth`."""
     free = len(model.columns) - len(model.fixed_in) - len(model.fixed_out)
-    return _answer(model, by_brute_force=free <= MOST_BRUTE_COLUMNS and judged != BRUTE)
+    return _answer(model, free <= MOST_BRUTE_COLUMNS and judged != BRUTE, seconds)
 
 
 @lru_cache(maxsize=4)
-def _answer(model: CoverModel, by_brute_force: bool) -> Result:
+def _answer(model: CoverModel, by_brute_force: bool, seconds: float) -> Result:
     try:
-        return _tried_in_full(model) if by_brute_force else Limits(SECONDS).back_up(lambda: _certified(model))
+        if by_brute_force:
+            return _tried_in_full(model)
+        return Limits(seconds).back_up(lambda: _certified(model, seconds))
     except (LimitReached, SolverFailure, FailedStep, BackendUnavailable) as failure:
         if str(failure) == INTERRUPTED:
             raise KeyboardInterrupt from None
-        raise NoTruth(f"{BRUTE_FORCE if by_brute_force else CERTIFICATE} gave no proof: {failure}") from None
+        kind = TooHard if isinstance(failure, LimitReached) else NoTruth
+        raise kind(f"{BRUTE_FORCE if by_brute_force else CERTIFICATE} gave no proof: {failure}") from None
 
 
 def _tried_in_full(model: CoverModel) -> Result:
@@ -51,8 +58,8 @@ def _tried_in_full(model: CoverModel) -> Result:
     return replace(result, backend=BRUTE_FORCE)
 
 
-def _certified(model: CoverModel) -> Result:
-    result, certificate = fresh_certificate(model, Settings(time_limit=SECONDS), lambda: None)
+def _certified(model: CoverModel, seconds: float) -> Result:
+    result, certificate = fresh_certificate(model, Settings(time_limit=seconds), lambda: None)
     hold_to(certificate, model, result.merit, result.optima)
     return replace(result, backend=CERTIFICATE)
 

@@ -13,7 +13,8 @@ from own_searches import by_definition
 import pqm
 from pqm.contract.registry import name_backend
 from pqm.contract.settings import Settings
-from pqm.fuzzing.asking import Here
+from pqm.contract.terms import Status
+from pqm.fuzzing.asking import TIME_LIMIT, Here, no_answer
 from pqm.fuzzing.fuzzer import DEFAULT_MODELS, Draft, put_to
 from pqm.fuzzing.models import Variety, draw_model
 from pqm.fuzzing.shrinking import is_network, shrinking
@@ -136,6 +137,22 @@ def test_models_stop_growing_for_a_slow_search_unless_a_size_is_given():
         sizes.hear(3, 0.001)
         sizes.hear(20, 2.0)
         assert max(sizes.size(index, Draws(index)) for index in range(100)) == reaches
+
+
+def test_slowness_is_no_hang_and_on_a_size_that_nobody_asked_for_no_bar_to_passing():
+    class Slow(Here):
+        """It would take 2**columns microseconds."""
+
+        def ask(self, request):
+            if 2 ** len(request.model.columns) > request.settings.time_limit * 10**6:
+                return no_answer(self.name, request, Status.LIMIT, TIME_LIMIT, request.settings.time_limit)
+            return replace(super().ask(request._replace(settings=Settings())), seconds=0)
+
+    slow, settings = Slow(name_backend(own_searches.right)), Settings(time_limit=0.02)
+    run = put_to(slow, Draft(models=10), settings)
+    assert (run.verdict, run.right) == ("passed", 9) and "none had over 15 columns" in run.notes[0]
+    run = put_to(slow, Draft(models=2, columns=15), settings)
+    assert run.verdict == "inconclusive" and "looks like slowness" in run.notes[0]
 
 
 def test_shrinking_keeps_only_what_the_fault_needs():
