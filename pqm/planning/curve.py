@@ -16,7 +16,7 @@ from ..model.cover import CoverModel
 from ..model.questions.budget import Budget
 from ..running.series import Series
 from ..support.errors import SolverFailure
-from ..support.numerals import cost_text
+from ..support.numerals import cost_for_people
 
 
 class Best(NamedTuple):
@@ -136,12 +136,12 @@ class Curve:
         model, (limit, placement, number) = self._model, answer
 
         def refuse(reason: str) -> SolverFailure:
-            return SolverFailure(f"for a budget of {cost_text(model.unscale(limit))} it {reason}")
+            return SolverFailure(f"for a budget of {cost_for_people(model.unscale(limit))} it {reason}")
 
         if violation := self._whole.violation(placement):
             raise refuse(f"gives a placement that {violation}")
         if (cost := model.scaled_cost(placement)) > limit:
-            raise refuse(f"gives a placement that costs {cost_text(model.unscale(cost))}")
+            raise refuse(f"gives a placement that costs {cost_for_people(model.unscale(cost))}")
         if number is not None and number < 1:
             raise refuse("counts no placement")
         rows = set(chain.from_iterable(map(model.column_rows.__getitem__, placement)))
@@ -153,7 +153,7 @@ class Curve:
         place = bisect_left(self._proven, reach, key=lambda other: other.limit)
         for other in self._proven[max(0, place - 1) : place + 1]:
             if _refutes(other, best) or _refutes(best, other):
-                raise refuse(f"contradicts its answer for {cost_text(model.unscale(other.cost))}")
+                raise refuse(f"contradicts its answer for {cost_for_people(model.unscale(other.cost))}")
         self._proven.insert(place, best)
         return best
 

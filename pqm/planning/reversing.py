@@ -20,7 +20,7 @@ from ..model.questions.optima import OPTIMA
 from ..model.wiring import Wirings
 from ..running.series import Series
 from ..support.errors import SolverFailure
-from ..support.numerals import cost_text
+from ..support.numerals import cost_for_people
 from ..support.progress import report_progress
 from .analysis import Analysis
 from .sensitivity import Rises, Sensitivity
@@ -121,7 +121,7 @@ class _Ledger:
     def _judge(self, bus: int) -> None:
         claim = self.proven.get(bus, 0)
         if claim is None or self._met[bus] < max(claim, self._floors[bus]):
-            label, rise = buses_of(self._model)[bus], cost_text(self._model.unscale(self._met[bus]))
+            label, rise = buses_of(self._model)[bus], cost_for_people(self._model.unscale(self._met[bus]))
             raise SolverFailure(f"it reverses bus {label} for {rise}, which its other answers rule out")
 
 

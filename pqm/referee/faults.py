@@ -14,7 +14,7 @@ from ..optima.diagram import factorise, lightest_member
 from ..optima.optima_set import OptimaSet
 from ..optima.spectrum import cheapest_first, spectrum_of
 from ..support.errors import name_some
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import cost_for_people, count_for_people
 from .coverage import stray_member
 from .factors import repeated_member
 from .members import columns_of, has_unknown_column, invalid_placement
@@ -137,15 +137,18 @@ def _false_cost(model: CoverModel, optima: OptimaSet, result: Result) -> Finding
     ceiling = dearest_allowed(model, replace(result, cost=optimal))
     if ceiling is not None and highest > ceiling:
         dearest = lightest_member(optima.diagram, [-cost for cost in model.costs])
-        wanted = f"as an optimum of cost {cost_text(optimal)}"
+        wanted = f"as an optimum of cost {cost_for_people(optimal)}"
         if model.question.graded:
-            wanted = f"where none may cost more than {cost_text(model.unscale(ceiling))}"
-        return f"gives a placement of cost {cost_text(most)} {wanted}", dearest
+            wanted = f"where none may cost more than {cost_for_people(model.unscale(ceiling))}"
+        return f"gives a placement of cost {cost_for_people(most)} {wanted}", dearest
     is_whole = result.status is Status.COMPLETE and (result.goal is Goal.ONE or optima.count == result.count)
     if least < optimal or (least > optimal and is_whole):
         cheapest = lightest_member(optima.diagram, model.costs)
         cover = "a cover of" if least < optimal else "no cover under"
-        return f"claims the optimal cost {cost_text(optimal)}, but gives {cover} {cost_text(least)}", cheapest
+        return (
+            f"claims the optimal cost {cost_for_people(optimal)}, but gives {cover} {cost_for_people(least)}",
+            cheapest,
+        )
     return None
 
 
@@ -178,7 +181,10 @@ def _false_spectrum(model: CoverModel, result: Result) -> Finding | None:
         if spectrum != spectrum_of(in_order, model.costs):
             return "gives counts by cost that are not those of its placements", None
     if spectrum[-1][0] > (dearest_allowed(model, result) or 0):
-        return f"counts placements of cost {cost_text(result.spectrum[-1][0])}, which are too dear", None
+        return (
+            f"counts placements of cost {cost_for_people(result.spectrum[-1][0])}, which are too dear",
+            None,
+        )
     reason = model.question.false_extent(model, spectrum)
     return None if reason is None else (reason, None)
 

@@ -12,7 +12,7 @@ from ..model.questions.optima import Merit, Spectrum
 from ..optima.diagram import factorise
 from ..optima.optima_set import EXPANSION_LIMIT, OptimaSet
 from ..optima.spectrum import cheapest_first, spectrum_of
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import cost_for_people, count_for_people
 from .factors import difference, repeated_member
 from .faults import Fault, dearest_allowed, false_bound, own_fault
 from .members import columns_of
@@ -183,7 +183,7 @@ class _Hearing:
             ceiling, counted = dearest_allowed(model, claim) or 0, dict(claim.spectrum)
             tallies = [
                 (
-                    f"placements of cost {cost_text(model.unscale(cost))}",
+                    f"placements of cost {cost_for_people(model.unscale(cost))}",
                     counted.get(model.unscale(cost), 0),
                     n,
                 )

@@ -167,3 +167,23 @@ def test_an_amount_with_separators_is_not_taken_for_several_budgets(typed):
     status, _, errors = typed("tradeoff ieee14 --budgets 1,500,000")
     assert status == 2 and "--budgets 1,500,000: commas part the amounts" in errors
     assert len(answer(typed, "tradeoff ieee14 --budgets 0,1,100,200")["points"]) == 4
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "solve lines.csv --within 500",
+        "compare lines.csv --backends bnb --within 500",
+        "plan lines.csv --sensitivity",
+        "tradeoff lines.csv",
+        "verify lines.csv mine.txt",
+        "verify lines.csv mine.txt --budget 1234567",
+    ],
+)
+def test_people_read_money_with_separators(typed, tmp_path, line):
+    buses = ("Ridge", "Mill", "Harbour", "Auto", "Old Town 138")
+    (tmp_path / "prices.csv").write_text("bus,cost\n" + "".join(f"{bus},1234567\n" for bus in buses))
+    (tmp_path / "mine.txt").write_text("Mill,Auto\nRidge,Mill,Auto\n")
+    output = typed(f"{line} --costs prices.csv")[1]
+    assert "2,469,134" in output
+    assert not re.search(r"(?<![.\d])\d{5}", output)

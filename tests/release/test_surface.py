@@ -6,6 +6,8 @@ import pytest
 import surface
 
 RECORDS = sorted(Path(__file__).parent.glob("*/surface.txt"))
+# Help said so, but `verify` never did so: with no --backend it goes by a certificate where it can.
+NEVER_TRUE = {"flag verify --backend defaults to cpsat"}
 
 
 @pytest.mark.parametrize(
@@ -23,4 +25,4 @@ def test_all_that_was_released_still_holds(kinds, today):
         fact for record in RECORDS for fact in record.read_text().splitlines() if fact.startswith(kinds)
     }
     assert released
-    assert sorted(released - set(today())) == []
+    assert sorted(released - NEVER_TRUE - set(today())) == []

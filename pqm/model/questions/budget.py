@@ -63,7 +63,8 @@ class Budget(Question):
     def violation(self, model: Covering, placement: Iterable[int]) -> str | None:
         if (cost := model.scaled_cost(placement)) <= self.limit(model):
             return None
-        return f"costs {cost_text(model.unscale(cost))}, which is over the budget of {cost_text(self.amount)}"
+        spent, budget = map(cost_for_people, (model.unscale(cost), self.amount))
+        return f"costs {spent}, which is over the budget of {budget}"
 
     def statement(self, model: Covering) -> Statement:
         return "budget", [[self.limit(model), self.weight_decimals], self.weights]

@@ -61,7 +61,9 @@ class Cheapest(Question):
         held = sum(number for _, number in spectrum)
         dearest, at_dearest = spectrum[-1]
         if held - at_dearest >= self.count:
-            return f"goes on to cost {cost_text(model.unscale(dearest))}, past the {self.count:,} cheapest"
+            return (
+                f"goes on to cost {cost_for_people(model.unscale(dearest))}, past the {self.count:,} cheapest"
+            )
         # The cover with every allowed column is the dearest of all.
         if held < self.count and dearest < sum(model.costs) - model.scaled_cost(model.fixed_out):
             return f"stops at {count_for_people(held)} placements, though there are dearer ones"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import ClassVar, NamedTuple, Protocol
 
-from ...support.numerals import cost_text
+from ...support.numerals import cost_for_people
 
 Spectrum = Sequence[tuple[int, int]]
 """Scaled costs in rising order, each with the number of placements at it."""
@@ -44,8 +44,8 @@ class Merit(NamedTuple):
         return self.observed < other.observed
 
     def __str__(self) -> str:
-        observing = "" if self.observed is None else f" (observing {cost_text(self.observed)})"
-        return cost_text(self.cost) + observing
+        observing = "" if self.observed is None else f" (observing {cost_for_people(self.observed)})"
+        return cost_for_people(self.cost) + observing
 
 
 @dataclass(frozen=True)
