@@ -46,6 +46,10 @@ class MilpOracle:
         standing.bound = self._model.scaled_cost(cover)
         return True
 
+    def guides_poorly(self) -> bool:
+        """It has no LP in hand to judge by."""
+        return True
+
     def write_bound(self, steps: Steps) -> None:
         """A MILP solver gives no reasons."""
 

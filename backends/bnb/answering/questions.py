@@ -1,11 +1,10 @@
 """Handing a model to the module that answers its question."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from pqm.contract.terms import Status
 from pqm.model.cover import CoverModel
+from pqm.support.collector import collector_paused
 
 from ..core.steps import Steps
 from ..search.solving import Tools
@@ -32,15 +31,3 @@ def answer(model: CoverModel, tools: Tools) -> Status:
     with collector_paused():
         tools.search.proof = ANSWERS[model.question.name](model, tools).lines()
     return Status.COMPLETE
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """The engine makes millions of small objects and no cycles, so looking for cycles is pure waste."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

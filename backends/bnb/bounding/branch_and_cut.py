@@ -58,7 +58,7 @@ class BranchAndCut:
         if (given := standing.cover) is not None:
             self._offer(given, standing)
         self._round(self._root, standing)
-        if given is None and self._guides_poorly():
+        if given is None and self.guides_poorly():
             self._improve(standing, _FIRST_LOCAL_STEPS)
 
     def prove_cost(self, ceiling: int, standing: Standing, max_nodes: int | None) -> bool:
@@ -124,7 +124,7 @@ class BranchAndCut:
             self._root, rounds = better, rounds + 1
             standing.bound = max(standing.bound, better.pricing.bound)
             gain = gap - better.pricing.gap(self._best)
-            stalls += (gain < STALL) + 3 * (gain < STALL * gap and self._guides_poorly())
+            stalls += (gain < STALL) + 3 * (gain < STALL * gap and self.guides_poorly())
             if not rounds % 4 or not better.fractional().any():
                 self._round(better, standing)
         if self._root.pricing.bound <= self._wanted:
@@ -132,12 +132,11 @@ class BranchAndCut:
         if self._root.pricing.bound <= self._wanted:
             if lp.widen():
                 self._root = lp.solve(lp.whole)
-            if self._guides_poorly() and 2 * self._root.pricing.gap(self._best) > first.gap(self._best):
+            if self.guides_poorly() and 2 * self._root.pricing.gap(self._best) > first.gap(self._best):
                 self._node_patience = 0
                 lp.drop_idle_cuts(self._root.point, 1)
 
-    def _guides_poorly(self) -> bool:
-        """As on dense blocks, where the LP takes almost no column whole."""
+    def guides_poorly(self) -> bool:
         fractional = self._root.fractional().sum()
         return bool(fractional > _FEW_FRACTIONS and fractional > 0.9 * np.count_nonzero(self._root.point))
 

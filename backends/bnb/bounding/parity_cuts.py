@@ -61,26 +61,32 @@ def _odd_combinations(
     pivots: dict[int, tuple[int, int]] = {}
     strengths: dict[int, float] = {}
     loose_rows = sum([1 << index for index, slack in enumerate(slacks) if slack > INTEGRALITY])
+    weights = [0.0, 0.0, *distances]
     for index, vector in enumerate(vectors):
-        check()
+        if not index % 64:
+            check()
         pick = 1 << index
         while True:
             if vector & 1 and vector.bit_count() <= _MAX_ODD_COLUMNS:
-                weight = sum([distances[column] for column in _bits(vector >> 1)])
-                weight += sum([slacks[row] for row in _bits(pick & loose_rows)])
+                weight, rest, loose = 0.0, vector ^ 1, pick & loose_rows
+                while rest:
+                    weight += weights[top := rest.bit_length()]
+                    rest ^= 1 << top - 1
+                while loose and weight < _MAX_WEIGHT:
+                    weight += slacks[top := loose.bit_length() - 1]
+                    loose ^= 1 << top
                 if weight < _MAX_WEIGHT:
                     strengths[pick] = (1 - weight) / pick.bit_count() ** 0.5
             if (top := vector.bit_length()) <= 1:
                 break
-            if top not in pivots:
+            if (pivot := pivots.get(top)) is None:
                 pivots[top] = vector, pick
                 break
-            vector, pick = vector ^ pivots[top][0], pick ^ pivots[top][1]
+            vector, pick = vector ^ pivot[0], pick ^ pivot[1]
     return sorted(strengths, key=strengths.__getitem__, reverse=True)
 
 
 def _bits(mask: int) -> Iterator[int]:
     while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+        yield (top := mask.bit_length() - 1)
+        mask ^= 1 << top

@@ -51,7 +51,7 @@ class Relaxation:
 
     @property
     def rows(self) -> Inequalities:
-        """With the cuts in use. Once there is no kernel, their names rise."""
+        """With the cuts in use."""
         return self._rows
 
     def widen(self) -> bool:

@@ -15,6 +15,8 @@ INTEGRALITY = 1e-6
 
 NOTHING: Integers = np.zeros(0, dtype=np.int64)
 
+_WORTH_PACKING = 500
+
 
 def marked(size: int, positions: Any = NOTHING) -> Mask:
     mask = np.zeros(size, dtype=np.bool_)
@@ -59,3 +61,20 @@ def scrambled(values: Integers) -> NDArray[np.uint64]:
     """A fixed hash, to break ties with no pattern and the same way in every run."""
     mixed = (values + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     return np.asarray((mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9))
+
+
+def rising_order(keys: Integers, ties: Integers | None = None) -> Integers:
+    """An order that sorts `keys`, and equal keys by `ties`. None of them is negative.
+
+    Sorting numbers is several times as fast as sorting places, so each carries its place where it has room.
+    """
+    if len(keys) > _WORTH_PACKING and keys.dtype != object and (ties is None or ties.dtype != object):
+        place_bits, least = len(keys).bit_length(), 0 if ties is None else ties.min()
+        tie_bits = 0 if ties is None else int(ties.max() - least).bit_length()
+        if int(keys.max()).bit_length() + tie_bits + place_bits < 64:
+            packed = (keys if ties is None else keys << tie_bits | ties - least) << place_bits
+            packed |= np.arange(len(keys))
+            packed.sort()
+            packed &= 2**place_bits - 1
+            return np.asarray(packed)
+    return keys.argsort() if ties is None else np.lexsort((ties, keys))

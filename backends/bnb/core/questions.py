@@ -36,6 +36,9 @@ class Oracle(Protocol):
         False if that needs over `max_nodes`; a later call then resumes.
         """
 
+    def guides_poorly(self) -> bool:
+        """As on dense blocks, where the LP takes almost no column whole."""
+
     def write_bound(self, steps: Steps) -> None:
         """Why no cover is cheaper than the bound that `prove_cost` left."""
 

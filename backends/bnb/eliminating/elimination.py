@@ -13,17 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import NOTHING, Integers, Mask, marked, offsets, run_starts, spans, totals
+from ..core.arrays import NOTHING, Integers, Mask, marked, offsets, rising_order, run_starts, spans, totals
 from ..core.part import Part
 from ..reducing.splitting import Blocks
 from .contraction import Contraction, Level
 from .matching import Partners, match
-from .state_pruning import Margins, beaten_states, mending_prices
+from .state_pruning import beaten_states, mending_prices
 from .states import Fields, Layout
 
 _BATCH = 1_000_000
 _WORTH_MATCHING = 20_000  # pairs
-_WORTH_PRUNING = 48  # states in one table
+_FEW_STATES = 4
+_WORTH_PRUNING = 100  # states in one table
+_WORTHWHILE_SHARE = 0.08
 
 
 class Ways(NamedTuple):
@@ -57,7 +59,7 @@ class Tables:
         self.slots = plan.slots(part.height)
         self._layout = Layout(part, self.slots)
         self.ways: list[Ways] = []
-        self.made, self.pruned = 2 * part.width, 0
+        self.made, self.pruned, self._worth_pruning = 2 * part.width, 0, _WORTH_PRUNING
         self.knot = part.rows[:0]
         """The positions of the rows of the last join that was given up."""
         shared = part.row_sizes[part.entry_rows] > 1
@@ -77,7 +79,8 @@ class Tables:
             owners = self._blocks.of_column[self._plan.first_column[level.lefts]]
             fields = self._layout.fields(level)
             pairs = self.sizes[level.lefts] * self.sizes[level.rights] * ~given_up[owners]
-            large = pairs > min(_WORTH_MATCHING, max_pairs)
+            lopsided = np.minimum(self.sizes[level.lefts], self.sizes[level.rights]) <= _FEW_STATES
+            large = (pairs > max_pairs) | (pairs > _WORTH_MATCHING) & ~lopsided
             joins, lefts = spans(self.starts[level.lefts], self.sizes[level.lefts] * ((pairs > 0) & ~large))
             firsts, counts = self.starts[level.rights][joins], self.sizes[level.rights][joins]
             found = [self._join(fields, joins, Partners(lefts, firsts, counts, NOTHING))]
@@ -91,7 +94,7 @@ class Tables:
             if given_up.all():
                 return
             made = _Pairs.of(found)
-            self._store(level, fields, made.at(made.joins.argsort(kind="stable")) if found[1:] else made)
+            self._store(level, made.at(made.joins.argsort(kind="stable")) if found[1:] else made)
 
     def _join_large(self, level: Level, fields: Fields, join: int, max_pairs: int) -> _Pairs | None:
         one, other = (self.starts[side[join]] for side in (level.lefts, level.rights))
@@ -131,21 +134,19 @@ class Tables:
         """For each state, the pairs within the slack of its least cost, ordered by join, state and cost."""
         if not len(pairs.joins):
             return pairs
-        keys = self._layout.keys(pairs.joins, pairs.states)
-        slack = self._part.slack
-        order = np.lexsort((pairs.costs, keys)) if slack else keys.argsort()
+        keys, slack = self._layout.keys(pairs.joins, pairs.states), self._part.slack
+        order = rising_order(keys, pairs.costs if slack else None)
         new, costs = run_starts(keys[order]), pairs.costs[order]
         least = np.minimum.reduceat(costs, new.nonzero()[0])
         return pairs.at(order[costs <= (least + slack)[new.cumsum() - 1]])
 
-    def _store(self, level: Level, fields: Fields, pairs: _Pairs) -> None:
+    def _store(self, level: Level, pairs: _Pairs) -> None:
         new = run_starts(pairs.joins) | run_starts(pairs.states)
         joins, states, costs = pairs.joins[new], pairs.states[new], pairs.costs[new]
         sizes = np.bincount(joins, minlength=len(level.lefts))
         lefts, rights = pairs.lefts, pairs.rights
-        if self._prune and sizes.max() > _WORTH_PRUNING:
-            margins = Margins(self._part.slack, self._mending_prices(level) if self._part.slack else None)
-            kept = ~beaten_states(joins, states, costs, self._layout, fields, margins, self._check)
+        if self._prune and sizes.max() > self._worth_pruning:
+            kept = ~self._beaten(level, offsets(sizes), states, costs)
             self.pruned += len(kept) - int(kept.sum())
             useful = kept[new.cumsum() - 1]
             new, lefts, rights = new[useful], lefts[useful], rights[useful]
@@ -153,7 +154,7 @@ class Tables:
         first, self.made = self.made, self.made + len(states)
         if self.made > len(self._states):
             self._states, self.costs = (
-                np.resize(each, 3 * self.made // 2) for each in (self._states, self.costs)
+                _with_room(each[:first], self.made) for each in (self._states, self.costs)
             )
         self._states[first : self.made], self.costs[first : self.made] = states, costs
         groups = slice(level.first, level.first + len(sizes))
@@ -161,12 +162,27 @@ class Tables:
         numbers = (new.cumsum() + (first - 1), lefts, rights)
         self.ways.append(Ways(*(each.astype(np.int32) for each in numbers)))
 
-    def _mending_prices(self, level: Level) -> Integers:
-        """For each join, the dearest among the rows that it leaves open."""
-        prices, stays = np.zeros(len(level.lefts), dtype=self.costs.dtype), ~level.closes
-        np.maximum.at(prices, level.joins[stays], self._row_prices[level.rows[stays]])
-        return prices
+    def _beaten(self, level: Level, starts: Integers, states: Integers, costs: Integers) -> Mask:
+        beaten, sizes = marked(len(states)), np.diff(starts)
+        large = (sizes > _WORTH_PRUNING).nonzero()[0]
+        for join in large.tolist():
+            price = int(self._row_prices[level.rows[(level.joins == join) & ~level.closes]].max())
+            table = slice(starts[join], starts[join + 1])
+            beaten[table] = beaten_states(
+                states[table], costs[table], self._layout, price, self._part.slack, self._check
+            )
+        # A sweep changes its table little at each step, so after a poor harvest it waits for growth.
+        is_poor = len(sizes) == 1 and beaten.sum() < _WORTHWHILE_SHARE * len(states)
+        self._worth_pruning = 3 * len(states) if is_poor else _WORTH_PRUNING
+        return beaten
 
     @cached_property
     def _row_prices(self) -> Integers:
         return mending_prices(self._part)
+
+
+def _with_room(values: Integers, needed: int) -> Integers:
+    """Room that is not written to takes no memory."""
+    longer = np.zeros(4 * needed, dtype=values.dtype)
+    longer[: len(values)] = values
+    return longer

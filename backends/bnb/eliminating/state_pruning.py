@@ -6,24 +6,19 @@ this state is in no wanted cover.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Integers, Mask, marked, run_starts, spans
+from ..core.arrays import Integers, Mask, marked
 from ..core.part import Part
-from .states import Fields, Layout
+from .states import Layout
 
-# Each state meets only so many rivals, the cheapest, and no more once few are being beaten.
-_MAX_RIVALS = 4_096
-_LEAST_SHARE_BEATEN = 0.02
-_BATCH = 1_000_000
-
-
-class Margins(NamedTuple):
-    slack: int
-    prices: Integers | None
-    """For each join, the most that one more column in an open row need cost. None: no rival may lack one."""
+# Rivals that cover much for their cost come first. A column is taken to cover about this many open rows.
+_ROWS_PER_COLUMN = 3
+# Each state may meet so many rivals, and each that is beaten pays for so many more meetings.
+_FIRST_RIVALS = 16
+_WORTH_OF_A_STATE = 300
+_BATCH = 60_000
 
 
 def mending_prices(part: Part) -> Integers:
@@ -33,52 +28,26 @@ def mending_prices(part: Part) -> Integers:
 
 
 def beaten_states(
-    joins: Integers,
-    states: Integers,
-    costs: Integers,
-    layout: Layout,
-    fields: Fields,
-    margins: Margins,
-    check: Callable[[], None],
+    states: Integers, costs: Integers, layout: Layout, price: int, slack: int, check: Callable[[], None]
 ) -> Mask:
-    """Rivals are sought among the states that agree on the tight rows, which is where nearly all are."""
-    keys = layout.keys(joins, states & layout.spread(fields.tight)[joins])
-    order = np.lexsort((costs, keys))
-    beaten = marked(len(order))
-    met, step = 0, 4
-    while met < _MAX_RIVALS:
-        new_class = run_starts(keys[order])
-        places = np.arange(len(order))
-        class_start = np.maximum.accumulate(places * new_class)
-        cheaper = _first_rival_too_dear(new_class, costs[order], margins.slack) - class_start
-        if not len(doubtful := (cheaper > met).nonzero()[0]):
-            break
-        ranked, involved = states[order], fields.involved[joins[order]]
-        for first in range(0, len(doubtful), _BATCH // step):
-            check()
-            batch = doubtful[first : first + _BATCH // step]
-            owners, rivals = spans(class_start[batch] + met, np.minimum(cheaper[batch] - met, step))
-            tried = batch[owners]
-            if margins.prices is None:
-                wins = layout.covers(ranked[rivals], ranked[tried], involved[tried])
-            else:
-                lacked = layout.shortfall(ranked[rivals], ranked[tried], involved[tried])
-                mended = costs[order[rivals]] + lacked * margins.prices[joins[order[tried]]]
-                wins = mended + margins.slack < costs[order[tried]]
-            beaten[order[tried[wins]]] = True
-        # The rivals met so far have been judged in full, so fewer of them may now stand first in a class.
-        kept = ~beaten[order] | (places - class_start < met + step)
-        if met and len(kept) - kept.sum() < _LEAST_SHARE_BEATEN * len(kept):
-            break
-        order = order[kept]
-        met, step = met + step, 3 * (met + step)
-    return beaten
+    """Of one table. One more column in any of its open rows need cost no more than `price`.
 
-
-def _first_rival_too_dear(new_class: Mask, costs: Integers, slack: int) -> Integers:
-    """For each state, where in its class those begin that save no more than the slack."""
-    if not slack:
-        return np.maximum.accumulate(np.arange(len(costs)) * (new_class | run_starts(costs)))
-    distinct, classes = np.unique(costs), new_class.cumsum() << 32
-    ranked = classes | distinct.searchsorted(costs)
-    return np.asarray(ranked.searchsorted(classes | distinct.searchsorted(costs - slack)))
+    A state that a rival can match, once mended, is no rival itself: it would beat nothing new.
+    """
+    covered, costs = layout.shortfall(0 * states[:1], states), costs - costs.min()
+    # Narrow numbers are several times as fast.
+    most = _ROWS_PER_COLUMN * int(costs.max()) + price * (int(covered.max()) + 1) + slack
+    costs = costs.astype(np.min_scalar_type(-most - 1))
+    live = (_ROWS_PER_COLUMN * costs - price * covered.astype(costs.dtype)).argsort(kind="stable")
+    total, states, costs = len(live), states[live], costs[live]
+    states = states.astype(np.int32) if layout.bits < 31 else states
+    untried, meetings = ~marked(total), _FIRST_RIVALS * total
+    while meetings > 0 and len(rivals := untried.nonzero()[0][: max(8, _BATCH // len(live))]):
+        check()
+        lacked = layout.shortfall(states[rivals, None], states).astype(costs.dtype)
+        mended = (lacked * price + costs[rivals, None]).min(axis=0)
+        untried &= mended > costs
+        kept = (mended + slack >= costs).nonzero()[0]
+        meetings += _WORTH_OF_A_STATE * (len(live) - len(kept)) - lacked.size
+        live, states, costs, untried = live[kept], states[kept], costs[kept], untried[kept]
+    return ~marked(total, live)

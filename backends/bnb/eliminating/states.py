@@ -59,21 +59,14 @@ class Layout:
         capped = total ^ (total ^ full) & self.spread(reached)
         return (closing & ~reached | overfull) == 0, capped & ~self.spread(closing)
 
-    def covers(self, rival: Integers, state: Integers, involved: Integers) -> Mask:
-        """Whether `rival` covers every row at least as far as `state` does."""
-        if self.field == 1:
-            return np.asarray(state & ~rival == 0)
-        carries = involved << self.field - 1
-        return np.asarray((rival + carries - state) & carries == carries)
-
-    def shortfall(self, rival: Integers, state: Integers, involved: Integers) -> Integers:
+    def shortfall(self, rival: Integers, state: Integers) -> Integers:
         """How many columns `rival` lacks, over all rows, to cover each as far as `state` does."""
         if self.field == 1:
             return _ones_in(state & ~rival)
-        top = self.field - 1
-        lifted = state + (involved << top) - rival
-        lacked = lifted & self.spread(lifted >> top & involved)
-        return np.asarray(sum(_ones_in(lacked & involved << bit) << bit for bit in range(top)))
+        top, ones = self.field - 1, (2**self.bits - 1) // (2**self.field - 1)
+        lifted = state + ((ones << top) - rival)
+        lacked = lifted & self.spread(lifted >> top & ones)
+        return np.asarray(sum(_ones_in(lacked & ones << bit).astype(np.int64) << bit for bit in range(top)))
 
     def keys(self, joins: Integers, states: Integers) -> Integers:
         """One number that sorts by join, then by state."""
@@ -86,5 +79,5 @@ class Layout:
 
 def _ones_in(numbers: Integers) -> Integers:
     if numbers.dtype == object:
-        return np.fromiter(map(int.bit_count, numbers), np.int64, len(numbers))
-    return np.asarray(np.bitwise_count(numbers).astype(np.int64))
+        return np.fromiter(map(int.bit_count, numbers.flat), np.int64).reshape(numbers.shape)
+    return np.asarray(np.bitwise_count(numbers))

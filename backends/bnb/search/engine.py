@@ -111,8 +111,11 @@ class Engine:
         context, part = self._context, block.part
         if part.width <= _TINY_COLUMNS and (answer := by_dense_search(block, ceiling, 0, context)):
             return answer
+        if answer := self._by_sweep(block):
+            return answer
         oracle = self._oracle(block)
-        if _has_gap(block) and (answer := by_dense_search(block, ceiling, _FEW_DENSE_NODES, context)):
+        is_dense = _has_gap(block) and oracle.guides_poorly()
+        if is_dense and (answer := by_dense_search(block, ceiling, _FEW_DENSE_NODES, context)):
             return answer
         if oracle.prove_cost(ceiling, block.standing, _FEW_BOUND_NODES):
             return None
@@ -124,6 +127,11 @@ class Engine:
             return answer
         oracle.prove_cost(ceiling, block.standing, None)
         return None
+
+    def _by_sweep(self, block: Block) -> Answer | None:
+        """A plan tells its price beforehand, and the dense search does not. So the plan goes first."""
+        eliminated = by_elimination(block, self._context, briefly=True) if suits(block.part) else None
+        return eliminated if isinstance(eliminated, Answer) else None
 
     def _enumerate(self, block: Block, slack: int) -> Task[bool]:
         oracle, optimum = block.oracle, block.standing.bound
@@ -168,7 +176,8 @@ class Engine:
                     block.steps.add("end")
                     return False
                 return bool((yield self._choose(block, [self._side(block, *outcome, Stage.ALL)], ceiling)))
-        answer = by_dense_search(block, ceiling, _FEW_DENSE_NODES, self._context)
+        answer = self._by_sweep(block)
+        answer = answer or by_dense_search(block, ceiling, _FEW_DENSE_NODES, self._context)
         eliminated = answer or by_elimination(block, self._context)
         if isinstance(eliminated, Answer):
             return self._accept(block, eliminated, ceiling)

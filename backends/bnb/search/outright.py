@@ -11,7 +11,8 @@ from ..core.context import Context
 from ..core.steps import Steps
 from ..core.techniques import Technique
 from ..dense.dense_search import DenseSearch, suits
-from ..eliminating.join_search import plan_thoroughly
+from ..eliminating.join_search import best_tree, plan_by_trees
+from ..eliminating.join_trees import sweep
 from ..eliminating.narrow_blocks import Attempt, eliminate
 from ..reducing.splitting import find_blocks
 from .division import Block
@@ -20,6 +21,8 @@ from .division import Block
 _MANY_TIGHT = 0.05
 _BUDGET_IF_TIGHT = (2e6, 1_000_000)
 _BUDGET_OTHERWISE = (1e7, 20_000_000)
+# About what the dense search spends before it can tell whether it will finish.
+_FIRST_BUDGET = (2e5, 500_000)
 
 
 class Answer(NamedTuple):
@@ -29,15 +32,17 @@ class Answer(NamedTuple):
     steps: Steps
 
 
-def by_elimination(block: Block, context: Context) -> Answer | Integers:
-    """Or else the positions of the rows that were open together where it gave up."""
+def by_elimination(block: Block, context: Context, briefly: bool = False) -> Answer | Integers:
+    """Or else the positions of the rows that were open together where it gave up.
+
+    `briefly` it tries only a sweep, which takes next to no planning.
+    """
     part, steps = block.part, block.steps.fresh()
     if Technique.ELIMINATION not in context.use:
         return NOTHING
-    max_work, max_pairs = (
-        _BUDGET_IF_TIGHT if part.tight.sum() > _MANY_TIGHT * part.height else _BUDGET_OTHERWISE
-    )
-    plan, knot = plan_thoroughly(part, max_work, context.check)
+    many_tight = part.tight.sum() > _MANY_TIGHT * part.height
+    max_work, max_pairs = _FIRST_BUDGET if briefly else _BUDGET_IF_TIGHT if many_tight else _BUDGET_OTHERWISE
+    plan, knot = plan_by_trees(part, sweep if briefly else best_tree, max_work, context.check)
     if plan is None:
         return np.array(knot, dtype=np.int64)
     attempt = Attempt(part, find_blocks(part, apart=False), plan, marked(1))
