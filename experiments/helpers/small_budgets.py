@@ -21,7 +21,9 @@ def small_budgets(scale: int = 1) -> Iterator[None]:
         elimination: {"_WORTH_MATCHING": 6, "_WORTH_PRUNING": 2, "_BATCH": 20 * scale**2},
         engine: {"_FEW_DENSE_NODES": 20, "_MANY_DENSE_NODES": 60, "_FEW_BOUND_NODES": 2},
         kernel: {"_WORTHWHILE_COLUMNS": 2},
-        outright: dict.fromkeys(("_FIRST_BUDGET", "_BUDGET_IF_TIGHT", "_BUDGET_OTHERWISE"), (60 * scale**4, 40 * scale**3)),
+        outright: dict.fromkeys(
+            ("_FIRST_BUDGET", "_BUDGET_IF_TIGHT", "_BUDGET_OTHERWISE"), (60 * scale**4, 40 * scale**3)
+        ),
     }
     with ExitStack() as stack:
         for module, values in changes.items():

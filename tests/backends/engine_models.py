@@ -12,6 +12,7 @@ from pqm.model.generators import COSTS, FAMILIES, generate
 from pqm.model.questions.budget import Budget
 from pqm.model.questions.near import Cheapest, Within
 
+KINDS = ["within", "cheapest", "budget"]
 OFTEN_OFF = (
     [],
     ["dense-search"],
@@ -36,12 +37,16 @@ def trial(seed):
 
 
 @cache
-def asking_trial(seed, kind):
-    """A model of at most 15 columns that asks a question of this kind, and the techniques to switch off."""
+def asking_trial(seed, kind, larger=False):
+    """A model that asks this kind of question, and the techniques to switch off.
+
+    Unless it is `larger`, brute force can answer it.
+    """
     draws = Random(f"{kind} {seed}")
     off = [*OFTEN_OFF[seed % len(OFTEN_OFF)], *draws.sample(list(Technique), draws.choice([0, 0, 1, 2]))]
     family, costs = draws.choice(list(FAMILIES)), draws.choice(["unit", "unit", *COSTS])
-    size = draws.randint(6, 9 if {"bounds", "splitting", "elimination"}.intersection(off) else 13)
+    blind = {"bounds", "splitting", "elimination"}.intersection(off)
+    size = draws.randint(6, 9) if blind else draws.randint(6, 13) + 7 * larger
     demand, fixed = 1 if kind == "budget" else draws.choice([1, 1, 2, 3]), draws.choice([0, 0, 2])
     model = generate(family, size, seed, costs=costs, demand=demand, fixed=fixed)
     if draws.random() < 0.25:

@@ -5,17 +5,26 @@ import textwrap
 from functools import cache
 
 import pytest
-from engine_models import trial
+from engine_models import KINDS, asking_trial, trial
+from pqm_backends.bnb.answering import fronts, near
 from pqm_backends.bnb.bounding import cuts, exclusion, local_search, prices
 from pqm_backends.bnb.core import part
 from pqm_backends.bnb.core.techniques import Technique
 from pqm_backends.bnb.dense import dense_prices, dense_search
-from pqm_backends.bnb.eliminating import elimination, matching, state_pruning, states, unfolding
+from pqm_backends.bnb.eliminating import (
+    elimination,
+    matching,
+    narrow_blocks,
+    state_pruning,
+    states,
+    unfolding,
+)
 from pqm_backends.bnb.reducing import cost_tiers, probing, reductions, splitting
 from pqm_backends.bnb.search import engine
 
 import pqm
 from experiments.helpers.small_budgets import small_budgets
+from pqm.optima import grading
 
 Reduction = reductions.Reduction
 FAULTS = {
@@ -52,11 +61,7 @@ FAULTS = {
         "(lifted - involved) >> top",
         "lifted >> top",
     ),
-    "pruning by a rival that covers less": (
-        state_pruning.beaten_states,
-        "covers(ranked[rivals]",
-        "covers(ranked[rivals] | ranked[tried]",
-    ),
+    "pruning by a rival that covers less": (state_pruning.beaten_states, "lacked * price", "lacked * 0"),
     "unfolding the wrong column": (
         unfolding.unfold,
         "columns[taken].tolist()",
@@ -91,17 +96,55 @@ FAULTS = {
     ),
     "a branch that drops a tie": (engine.Engine._choose, "sorted(within, ", "sorted(within[-1:], "),
 }
+# One for each argument that a slack changes. Those of budgets are tried on budgets.
+SLACK_FAULTS = {
+    "dominance without the slack": (Reduction._drop_dominated_columns, "costs - part.slack", "costs"),
+    "a slack shrunk as a cost is": (cost_tiers.CostTiers.slack_for, "unit) + spread)", "unit))"),
+    "pieces that lose the slack": (splitting.one_by_one, "members, part.slack", "members"),
+    "tables that keep the cheapest ways": (elimination.Tables._cheapest, "(least + slack)", "least"),
+    "pruning without the slack": (state_pruning.beaten_states, "mended + slack", "mended"),
+    "mending at half price": (state_pruning.mending_prices, "+ part.demands - 1])", "] // 2)"),
+    "unfolding only what leaves room": (unfolding._with_room, "left_over >= 0", "left_over > 0"),
+    "a spare column that is never taken": (narrow_blocks.eliminate, "<= part.slack", "<= 0"),
+    "exclusion against the optimum": (exclusion.Exclusion.__init__, "optimum + slack", "optimum"),
+    "a dense ceiling at the best cover": (dense_search.DenseSearch._keep, " + self._part.slack", ""),
+    "dense covers without spares": (dense_search.DenseSearch._children, ">= self._costs.min()", "< 0"),
+    "a dearer side dropped": (engine.Engine._choose, " + block.part.slack", ""),
+    "a side gathered with no slack": (engine.Engine._choose, "ceiling - least", "0"),
+    "cheapest ending with too little slack": (near.cheapest, " and needed <= optimum + slack", ""),
+    "cheapest one too few": (near._first_members, "number >= wanted", "number >= wanted - 1"),
+    "a percentage of nothing": (near.within, "_cost_of_some_cover(model)", "0"),
+    "grading that cuts off its ceiling": (
+        grading.Grading.__init__,
+        "total <= most",
+        "total < most + (not room)",
+    ),
+    "a budget proven by its own cover": (fronts.Front.slack_to_prove, "if best.missed:", "if False:"),
+    "a budget that may be overspent": (
+        fronts.Front.best_met,
+        "self._points, limit",
+        "self._points, limit + 1",
+    ),
+}
 LEAST_MODELS = 8
 
 
 def answer(model, off):
     result = pqm.solve(model, goal="count", options={"off": ",".join(off)}, time_limit=20)
-    return result.status, result.cost, result.count
+    return result.status, result.cost, result.observed, result.count
 
 
 @cache
-def true_answer(seed):
-    return answer(*trial(seed))
+def true_answer(draw, seed):
+    return answer(*draw(seed))
+
+
+def near_trial(seed):
+    return asking_trial(seed // 2, KINDS[seed % 2], larger=seed % 3 == 0)
+
+
+def budget_trial(seed):
+    return asking_trial(seed, "budget", larger=seed % 3 == 0)
 
 
 def planted(function, old, new):
@@ -113,21 +156,24 @@ def planted(function, old, new):
     return getattr(faulty, "fget", faulty).__code__
 
 
-@pytest.mark.parametrize("name", FAULTS)
+@pytest.mark.parametrize("name", FAULTS | SLACK_FAULTS)
 def test_a_changed_answer_is_never_verified(name, monkeypatch):
-    function, old, new = FAULTS[name]
+    function, old, new = (FAULTS | SLACK_FAULTS)[name]
+    draw = trial if name in FAULTS else budget_trial if "budget" in name else near_trial
     faulty, changed = planted(function, old, new), 0
     for seed in range(600):
-        model, off = trial(seed)
+        model, off = draw(seed)
         with small_budgets(), monkeypatch.context() as patch:
-            truth = true_answer(seed)
+            truth = true_answer(draw, seed)
             patch.setattr(function, "__code__", faulty)
             if answer(model, off) != truth:
                 patch.setattr(
                     "pqm_backends.bnb.techniques_without", lambda _, off=off: frozenset(Technique) - set(off)
                 )
-                assert pqm.verify(model, time_limit=20).verdict != "verified"
-                changed += 1
+                # A run that writes a certificate may take another path, and miss the fault.
+                checked = pqm.verify(model, time_limit=20)
+                assert checked.verdict != "verified" or (checked.cost, checked.claimed) == truth[1::2]
+                changed += checked.verdict != "verified"
         if changed and seed >= LEAST_MODELS:
             break
     assert changed

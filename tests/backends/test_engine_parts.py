@@ -15,6 +15,7 @@ from pqm_backends.bnb.bounding.branch_and_cut import BranchAndCut
 from pqm_backends.bnb.bounding.cuts import CutBook, Picks
 from pqm_backends.bnb.bounding.inequalities import Inequalities
 from pqm_backends.bnb.core import greedy
+from pqm_backends.bnb.core.arrays import rising_order
 from pqm_backends.bnb.core.context import Context
 from pqm_backends.bnb.core.part import Part
 from pqm_backends.bnb.core.questions import Standing
@@ -293,26 +294,33 @@ def test_packed_states_add_and_compare_row_by_row(demands):
         total = one + other
         assert (fit == ~((total < demands) * closing + (total > demands) * tight).any(axis=1)).all()
         assert (states == np.minimum(total, demands) * (1 - closing) @ layout.ones)[fit].all()
-        covers = layout.covers(one @ layout.ones, other @ layout.ones, fields.involved)
-        assert (covers == (one >= other).all(axis=1)).all()
+        lacked = layout.shortfall(one @ layout.ones, other @ layout.ones)
+        assert (lacked == np.maximum(other - one, 0).sum(axis=1)).all()
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_state_is_pruned_only_for_a_cheaper_one_of_its_own_table_that_covers_as_much(seed, monkeypatch):
+@pytest.mark.parametrize("unit", [1, 25, 10**4, 10**17, 10**30])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_states_pruned_are_those_that_a_mended_rival_beats_by_more_than_the_slack(
+    seed, unit, monkeypatch
+):
     monkeypatch.setattr(state_pruning, "_BATCH", 50)
-    monkeypatch.setattr(state_pruning, "_MAX_RIVALS", 16)
-    draws, demands = Random(seed), [(1,) * 6, (2, 1, 3, 2)][seed % 2]
-    layout, fields = layout_and_fields(
-        demands, [0] * len(demands), [seed % 3 == 0] + [0] * (len(demands) - 1)
-    )
-    every = list(product(range(2), *(range(demand + 1) for demand in demands)))
-    entries = np.array(sorted(draws.sample(every, 60)))
-    joins, counts, costs = entries[:, 0], entries[:, 1:], np.array(draws.choices(range(4), k=60))
-    twice = Fields(*(each.repeat(2) for each in fields))
-    states, no_slack = counts @ layout.ones, state_pruning.Margins(0, None)
-    pruned = state_pruning.beaten_states(joins, states, costs, layout, twice, no_slack, lambda: None)
-    beats = (joins[:, None] == joins) & (costs[:, None] < costs) & (counts[:, None] >= counts).all(axis=2)
-    assert pruned.any() and beats.any(axis=0)[pruned].all()
+    draws, demands = Random(seed), [(1,) * 7, (2, 1, 3, 2)][seed % 2]
+    layout, _ = layout_and_fields(demands, [0] * len(demands), [0] * len(demands))
+    counts = np.array(draws.sample(list(product(*(range(demand + 1) for demand in demands))), 60))
+    costs = np.array([unit * draws.randrange(6) for _ in counts], dtype=np.int64 if unit < 2**63 else object)
+    price, slack = unit * draws.randint(1, 2), unit * (seed % 3)
+    pruned = state_pruning.beaten_states(counts @ layout.ones, costs, layout, price, slack, lambda: None)
+    lacked = np.maximum(counts - counts[:, None], 0).sum(axis=2).astype(object)
+    assert pruned.any() and (pruned == (costs[:, None] + price * lacked + slack < costs).any(axis=0)).all()
+
+
+@pytest.mark.parametrize("bits", [3, 30, 52, 62])
+def test_keys_are_sorted_whether_or_not_they_leave_room_for_their_places(bits):
+    draws = np.random.default_rng(bits)
+    keys, ties = draws.choice(draws.integers(2**bits, size=300), 900), draws.integers(5, 9, size=900)
+    for order in (rising_order(keys), rising_order(keys, ties)):
+        assert sorted(order) == list(range(900)) and keys[order].tolist() == sorted(keys)
+    assert list(zip(keys[order], ties[order], strict=True)) == sorted(zip(keys, ties, strict=True))
 
 
 def test_too_many_candidates_give_no_nested_rows(monkeypatch):

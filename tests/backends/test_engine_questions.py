@@ -3,13 +3,12 @@
 from functools import cache
 
 import pytest
-from engine_models import asking_trial
+from engine_models import KINDS, asking_trial
 from small_models import ieee
 
 import pqm
+from experiments.certified_campaign import certify
 from experiments.helpers.small_budgets import small_budgets
-
-KINDS = ["within", "cheapest", "budget"]
 
 
 def answer(model, backend="bnb", off=(), goal="all"):
@@ -47,6 +46,13 @@ def test_goal_one_gives_a_best_member(kind):
         cost, observed, *_, members = answer(model, off=off, goal="one")
         assert (cost, observed) == truth(seed, kind)[:2]
         assert len(members) == (cost is not None) and set(members) <= set(truth(seed, kind)[-1])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_certificate_proves_the_engine_s_answer(kind):
+    for seed in range(40):
+        with small_budgets():
+            assert certify(*asking_trial(seed, kind, larger=seed % 4 == 1)).fault is None, seed
 
 
 @pytest.mark.parametrize("question", [{"within": 1}, {"cheapest": 400}, {"budget": 11}])
