@@ -15,7 +15,7 @@ from pqm_backends.bnb import Bnb
 from pqm_backends.bnb.core.techniques import Technique
 
 from pqm import CoverModel, Goal, LimitReached, Network, Search, build_model
-from pqm.certificates.checker.lines import SHAPES
+from pqm.certificates.checker.lines import RULE_WORDS, SHAPES
 from pqm.certificates.checking import Certificate, FailedStep
 from pqm.certificates.writing import certificate_lines
 from pqm.contract.settings import Settings
@@ -190,7 +190,7 @@ def write_summary(path: Path, tally: Tally, command: str) -> None:
         if sizes
     ]
     questions = [[name, *(tally.questions[name, e] for e in endings)] for name in ("optima", *QUESTIONS)]
-    steps = [word for word in SHAPES if word not in ("costs", "fixed", "rows")]
+    steps = [word for word in SHAPES if word not in ("costs", "fixed", "rows", *RULE_WORDS)]
     write_page(
         path,
         "# Certified campaign",

@@ -9,7 +9,6 @@ from ..certificates.fingerprints import same_members, telling_member
 from ..contract.result import Result
 from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
-from ..model.generated_rows import RowsUnlisted
 from ..optima.optima_set import OptimaSet
 from ..optima.spectrum import cheapest_first, spectrum_of
 from ..referee.faults import Fault
@@ -69,8 +68,6 @@ def _attempt(model: CoverModel, job: Job, goal: Goal) -> Certified | str:
         if stop_reason(stop) == INTERRUPTED:
             raise KeyboardInterrupt from None
         return stop_reason(stop)
-    except RowsUnlisted:
-        return "its rows are too many to list"
     except (FailedStep, SolverFailure) as failure:
         return f"failure: {failure}"
 

@@ -1,17 +1,19 @@
 """Running the checker on behalf of a model, to get the placements that a certificate proves."""
 
-import gc
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..model.cover import CoverModel, Placement
+from ..model.injection import ZeroInjection
 from ..model.questions import budget
 from ..optima.optima_set import OptimaSet
+from ..support.collector import collector_paused
 from ..support.errors import InputError, name_some
 from .checker.budgets import Budget
 from .checker.certificate import Checker
+from .checker.injection import Rule
 from .checker.questions import CostAlone
 from .checker.refusals import Refused, Unreadable
 from .checker.terms import Taken, to_diagram
@@ -56,6 +58,11 @@ class Certificate:
     def is_of_cost_alone(self) -> bool:
         return isinstance(self._checker.question, CostAlone)
 
+    @property
+    def states_a_rule(self) -> bool:
+        """One that does not, for a model with zero injection, rests on the rows that pqm lists."""
+        return self._checker.rule is not None
+
     def prove(self) -> Certified:
         """Call it once. Raises `FailedStep`, or `InputError` at a line that is not of the format."""
         model, question = self._model, self._model.question
@@ -90,11 +97,26 @@ class Certificate:
         for theirs, ours in ((stated.fixed_in, model.fixed_in), (stated.fixed_out, model.fixed_out)):
             if unlike := {moved[column] for column in theirs} ^ ours:
                 return f"{model.columns[min(unlike)]} is not required or forbidden alike"
+        if self._checker.rule:
+            return "it has further rows" if stated.rows else self._other_rule(self._checker.rule)
         their_rows = set(self._stated_rows())
         our_rows = dict(zip(zip(model.rows, model.demands, strict=True), model.row_labels, strict=True))
         if lacking := [label for row, label in our_rows.items() if row not in their_rows]:
             return f"it lacks row {lacking[0]}, or gives it other columns or another demand"
         return "it has further rows" if len(their_rows) > len(our_rows) else None
+
+    def _other_rule(self, theirs: Rule) -> str | None:
+        ours, moved, labels = self._model.aim, self._moved, self._model.columns
+        if not isinstance(ours, ZeroInjection):
+            return "it is for --zero-injection"
+        for bus, near in zip(moved, theirs.near, strict=True):
+            if unlike := {moved[other] for other in near} ^ ours.near[bus]:
+                return f"only one of the two has a line from {labels[bus]} to {labels[min(unlike)]}"
+        if unlike := {moved[bus] for bus in theirs.buses} ^ ours.buses:
+            return f"only one of the two has zero injection at {labels[min(unlike)]}"
+        if theirs.name != ours.rule:
+            return f"it is for the {theirs.name} rule"
+        return None if theirs.redundancy == ours.redundancy else f"it is for --redundancy {theirs.redundancy}"
 
     def _stated_rows(self) -> Iterator[_Row]:
         rows = [tuple(sorted([self._moved[column] for column in row])) for row in self._stated.rows]
@@ -118,19 +140,15 @@ class Certificate:
 
     @contextmanager
     def _running(self, unreadable: type[Refused]) -> Iterator[None]:
-        collecting = gc.isenabled()
-        gc.disable()  # the checker makes no cycles, and looking for them would double its time
         try:
-            yield
+            with collector_paused():
+                yield
         except (Refused, ValueError) as error:  # `int` refuses a number of thousands of digits
             reason = error if isinstance(error, Refused) else "a number is too long"
             message = f"{self._name}: line {self._checker.number} ({self._checker.word}): {reason}"
             raise (self._bad_input if isinstance(error, unreadable | ValueError) else FailedStep)(
                 message
             ) from None
-        finally:
-            if collecting:
-                gc.enable()
 
 
 def _flag(word: str) -> str:

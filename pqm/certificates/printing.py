@@ -29,6 +29,9 @@ MODULES = (
     "searching",
     "proof",
     "steps",
+    "unknowns",
+    "injection",
+    "sieving",
     "certificate",
     "program",
 )

@@ -6,8 +6,10 @@ true optima. What a backend says of such a model reaches the caller only through
 The second holds for near-optimal sets too: a valid placement that is no dearer than a member is a member.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+from ..certificates.writing import proof_by_rule
 from ..contract.protocols import Backend
 from ..contract.search import Search
 from ..contract.settings import Settings
@@ -29,13 +31,23 @@ _SAMPLES = 20
 
 def solve_model(backend: Backend, model: CoverModel, search: Search, settings: Settings) -> Status:
     """Give `backend` all the model's rows, or else generate them."""
-    if model.by_rule:
-        needs_all = search.wants_proof or backend.describe().counts_only
-        # For one optimum, generating rows is always the quicker.
-        steps = 0 if search.goal is Goal.ONE else LISTING_STEPS if needs_all else QUICK_STEPS
-        if not model.listing(steps, search.check) and not search.wants_proof:
-            return _Rounds(backend, model, search, settings).run()
-    return Status(backend.solve(model.plain(), search))
+    if not model.by_rule:
+        return Status(backend.solve(model.plain(), search))
+    # For one optimum, generating rows is always the quicker.
+    steps = 0 if search.goal is Goal.ONE else LISTING_STEPS if backend.describe().counts_only else QUICK_STEPS
+    if (listing := model.listing(steps, search.check)) is None:
+        return _Rounds(backend, model, search, settings).run()
+    try:
+        return Status(backend.solve(listing, search))
+    finally:
+        search.proof = _proof_by_rule(listing, search)
+
+
+def _proof_by_rule(
+    rows: CoverModel, search: Search, optimum: Placement | None = None
+) -> Iterable[str] | None:
+    has_one = search.wants_proof and search.proof is not None
+    return proof_by_rule(rows, search.proof or (), optimum) if has_one else None
 
 
 class _Rounds:
@@ -54,6 +66,7 @@ class _Rounds:
             raise
         search.report_cover(optimum)
         search.report_optimum(model.scaled_cost(optimum))
+        search.proof = self._latest_proof(optimum)
         if search.goal is Goal.ONE:
             search.report_found(optimum)
             return Status.COMPLETE
@@ -66,16 +79,22 @@ class _Rounds:
                     f"{stop}; the cost is proven, but not the count or the whole set"
                 ) from None
             raise
-        search.count = search.optima.count
+        search.count, search.proof = search.optima.count, self._latest_proof(optimum)
         return Status.COMPLETE
+
+    def _latest_proof(self, optimum: Placement) -> Iterable[str] | None:
+        assert self._inner is not None
+        return _proof_by_rule(self._relaxation, self._inner, optimum)
 
     def _solve(self, question: Question, settings: Settings) -> OptimaSet:
         """The answer for the rows so far."""
-        search, relaxation = self._search, self._rows.relaxation().asking(question)
+        search = self._search
+        relaxation = self._relaxation = self._rows.relaxation().asking(question)
         search.work["rounds of rows"] += 1
         search.work["rows generated"] = len(self._rows)
         report_progress(f"round {search.work['rounds of rows']:,}, with {len(self._rows):,} rows")
         inner = self._inner = search.aside(relaxation, settings)
+        inner.wants_proof = search.wants_proof
         if (status := Status(self._backend.solve(relaxation, inner))) is not Status.COMPLETE:
             raise SolverFailure(f"the status was {status} on a model that has a cover")
         optima = inner.optima or OptimaSet.from_placements(relaxation.columns, inner.placements)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model.cover import CoverModel
+from ..model.injection import ZeroInjection
 from ..optima.optima_set import OptimaSet
 from ..optima.storage import parse_optima
 from ..readers.common import limits
@@ -49,7 +50,8 @@ def read_claim(placements: Placements, model: CoverModel, lookup: BusLookup, lay
 
 def read_certificate(path: StrPath, model: CoverModel) -> bytes:
     data = read_bytes(path)
-    limits.check_lines(data, str(path), limits.MAX_LINE_BYTES + _BYTES_AN_ENTRY * sum(map(len, model.rows)))
+    rows = model.aim.seen_from if isinstance(model.aim, ZeroInjection) else model.rows
+    limits.check_lines(data, str(path), limits.MAX_LINE_BYTES + _BYTES_AN_ENTRY * sum(map(len, rows)))
     return data
 
 

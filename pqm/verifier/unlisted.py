@@ -1,6 +1,6 @@
-"""What can be verified of a zero-injection model whose rows are too many to list.
+"""What an outside solver can verify of a zero-injection model whose rows are too many to list.
 
-The rule judges each placement, and rounds of rows prove the cost. That a set is complete is never verified.
+The rule judges each placement, and rounds of rows prove the cost. Only a certificate shows a set complete.
 """
 
 from dataclasses import replace
@@ -13,14 +13,18 @@ from ..support.errors import SolverFailure
 from .inquiry import Extent, Inquiry
 from .optimality import ProveCost
 
-LEFT_OPEN = "whether other optima exist: with these zero-injection buses the rows are too many to list"
+LEFT_OPEN = (
+    "whether other optima exist: with these zero-injection buses the rows are too many to list for a solver; "
+    "without --backend, a certificate decides it"
+)
 
 
 def lacks_rows(inquiry: Inquiry, *, needs_them: bool) -> bool:
+    """Unless the inquiry `needs_them`, having no other way, they are given only a short try."""
     if not (model := inquiry.model).by_rule:
         return False
     inquiry.enter("the rows are not yet listed")
-    steps = LISTING_STEPS if needs_them or inquiry.extent is Extent.ALL else QUICK_STEPS
+    steps = LISTING_STEPS if needs_them and inquiry.extent is Extent.ALL else QUICK_STEPS
     return model.listing(steps, inquiry.search.check) is None
 
 

@@ -116,16 +116,16 @@ def run_verification(
 
     try:
         claim = within_limits(lambda: _read(inquiry, read))
-        needs_rows = certificate is not None
-        unlisted = within_limits(lambda: lacks_rows(inquiry, needs_them=needs_rows)) and not needs_rows
         all_optima_listed = is_plain and extent is Extent.ALL and isinstance(claim, list)
-        if not by_solver and (unlisted or (all_optima_listed and certificate is None)):
+        suits_solver = by_solver or (all_optima_listed and certificate is None)
+        unlisted = suits_solver and within_limits(lambda: lacks_rows(inquiry, needs_them=by_solver))
+        if suits_solver and not (by_solver or unlisted):
             before = inquiry.search.elapsed()
             by_solver, inquiry.solver = True, _outside_solver(name)
             loading = inquiry.search.elapsed() - before
             settings = replace(settings, time_limit=settings.time_limit and settings.time_limit + loading)
             inquiry.search = inquiry.search.aside(model, settings)
-        if unlisted:
+        if by_solver and unlisted:
             within_limits(lambda: _check_without_rows(inquiry, claim, settings))
             inquiry.left_open = LEFT_OPEN
         elif by_solver:
@@ -244,7 +244,8 @@ def _check_by_certificate(
 
 def _check_certificate_alone(inquiry: Inquiry, certificate: Certificate) -> None:
     _, members, is_whole = inquiry.learn(certified(inquiry, certificate))
-    if inquiry.model.by_rule and invalid_placement(inquiry.model, members) is not None:
+    rests_on_rows = inquiry.model.by_rule and not certificate.states_a_rule
+    if rests_on_rows and invalid_placement(inquiry.model, members) is not None:
         raise SolverFailure("a certified optimum breaks the rule, so a row is missing")
     inquiry.claimed, inquiry.exhaustive, inquiry.costs_judged = members.count, is_whole, True
 

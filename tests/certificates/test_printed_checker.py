@@ -15,7 +15,7 @@ from small_models import ieee
 import pqm
 from pqm.certificates import checker
 from pqm.certificates.checker import program
-from pqm.certificates.checker.lines import SHAPES
+from pqm.certificates.checker.lines import RULE_WORDS, SHAPES
 from pqm.certificates.checker.steps import STEPS
 from pqm.certificates.checker.trees import TREE_WORDS
 from pqm.certificates.printing import MODULES, checker_source, module_source
@@ -64,7 +64,17 @@ def test_a_module_imports_from_earlier_ones_under_the_same_names(name):
 
 def test_every_word_of_the_format_has_a_meaning():
     questions = "within", "cheapest", "budget", "trade", "cover"
-    assert set(SHAPES) == {"costs", "fixed", "rows", *questions, "shrink", *STEPS, *TREE_WORDS, "settle"}
+    assert set(SHAPES) == {
+        "costs",
+        "fixed",
+        "rows",
+        *RULE_WORDS,
+        *questions,
+        "shrink",
+        *STEPS,
+        *TREE_WORDS,
+        "settle",
+    }
 
 
 def test_the_checker_uses_only_integers_and_the_standard_library():

@@ -19,13 +19,13 @@ from random_proofs import Builder, tiny_model
 
 from pqm.certificates.checker import questions, tables
 from pqm.certificates.checker.certificate import Checker
-from pqm.certificates.checker.lines import SHAPES
+from pqm.certificates.checker.lines import RULE_WORDS, SHAPES
 from pqm.certificates.checker.refusals import Refused
 from pqm.certificates.checker.terms import Taken
 
 PROOFS = 1000
 QUESTION_WORDS = {"within", "cheapest", "budget", "trade", "cover", "slack"}
-EVERY_WORD = set(SHAPES) - {"costs", "fixed", "rows"}
+EVERY_WORD = set(SHAPES) - {"costs", "fixed", "rows"} - RULE_WORDS
 RARER_KINDS = {
     "implied, handing on a mark",
     "dominated, by substitutes",

@@ -179,7 +179,6 @@ def test_rows_that_cannot_be_listed_are_given_to_no_one(monkeypatch, tmp_path):
     for route in (
         lambda: model.rows,
         lambda: export_model(model, tmp_path / "model.lp"),
-        lambda: pqm.solve(model, certificate=tmp_path / "proof"),
     ):
         with pytest.raises(pqm.InputError, match="too many to list"):
             route()
@@ -213,14 +212,14 @@ def test_auto_skips_the_terminals_of_a_three_winding_transformer():
     assert "9" not in pqm.build_model(changed, zero_injection="auto").aim.labels
 
 
-def test_without_all_the_rows_no_set_is_verified_as_complete(unlisted):
+def test_without_all_the_rows_a_solver_verifies_no_set_as_complete(unlisted):
     model = model_of("ieee30")
     optima = pqm.solve(model).optima
     for claim in (optima, list(optima), list(optima)[1:], ...):
-        outcome = pqm.verify(model, claim)
+        outcome = pqm.verify(model, claim, "cpsat")
         assert (outcome.verdict, outcome.cost, outcome.all_missing_listed) == ("inconclusive", 7, False)
         assert "too many to list" in outcome.unproven
-    assert pqm.verify(model, optima, claim="optimal").verdict == "verified"
+    assert pqm.verify(model, optima, "cpsat", claim="optimal").verdict == "verified"
 
 
 @pytest.mark.parametrize("listed", [True, False])

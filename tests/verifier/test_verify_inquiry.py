@@ -67,5 +67,5 @@ def test_rounds_that_prove_a_cost_above_a_claimed_cover_verify_nothing(monkeypat
     monkeypatch.setattr("pqm.formulation.injection_model.InjectionModel.listing", lambda *_: None)
     monkeypatch.setattr("pqm.verifier.unlisted.solve_model", lambda *call: call[2].report_optimum(4))
     model = pqm.build_model(pqm.load("ieee14"), zero_injection="auto")
-    outcome = pqm.verify(model, [[2, 6, 9], [2, 6, 7, 9]], claim="optimal")
+    outcome = pqm.verify(model, [[2, 6, 9], [2, 6, 7, 9]], "cpsat", claim="optimal")
     assert (outcome.verdict, outcome.failed) == ("inconclusive", True)

@@ -6,7 +6,8 @@ Python 3.11. pqm's docs/certificates.md gives the format, and the whole argument
 A cover is a set of columns that has at least each row's demand of that row's columns. An optimum is a cover
 of least cost. A certificate holds a model, and a proof that takes it apart step by step. The steps are only
 hints: each is checked, and every cost and count is worked out here. A certificate may also ask for the covers
-near the optimum, for the best placements within a budget, or for the optimal cost alone.
+near the optimum, for the best placements within a budget, or for the optimal cost alone. It may state a
+network and a rule of zero injection, and then speaks only of the covers that obey the rule.
 
 A proof gives its problem a value: a set of covers, and a cost called its horizon. Take any margin r of 0 or
 more, and call a cover wanted if it costs at most r above the optimum. Call the problem honest if each wanted

@@ -1,13 +1,17 @@
-"""The whole certificate: a model, what is asked of it, any shrinking of its costs, and one proof."""
+"""The whole certificate: a model, any rule, what is asked, any shrinking of its costs, and one proof."""
 
 from .budgets import Budget
+from .injection import derive_rows, read_rule
 from .lines import Reader, Tick
 from .model import Cost, Model, read_model
 from .problem import first_problem
 from .proof import Context, Proof
 from .questions import Answer, Cheapest, CostAlone, Finding, Question, Within, plainly
+from .refusals import require
 from .shrinking import Shrinking, shrink
+from .sieving import obeys, sieved
 from .steps import follow
+from .terms import Taken
 from .values import Arithmetic, Count, Weight
 
 
@@ -26,17 +30,25 @@ class Checker:
         return self.reader.word
 
     def read_model(self) -> Model:
-        """Also reads the `question`."""
+        """Also reads the `rule`, if there is one, and the `question`."""
         self.model = read_model(self.reader)
+        self.rule = read_rule(self.reader, self.model)
         self.question = read_question(self.reader, self.model)
+        if self.rule and isinstance(self.question, CostAlone):
+            require(obeys(self.rule, self.question.cover, self.reader.tick), "it breaks the rule")
+        require(not (self.rule and isinstance(self.question, Budget)), "a rule is not defined with a budget")
         return self.model
 
     def answer(self, weight: Weight = plainly) -> Answer:
         """Each count in it is the sum over the wanted covers of the product of their columns' weights."""
         question = self.question
         model = question.model_to_prove(self.model)
+        if self.rule:
+            model = derive_rows(self.reader, model, self.rule)
+        # A bound for the rows holds for the rule. A set must be spelled out, and then sieved.
+        sieve_by = None if isinstance(question, CostAlone) else self.rule
         costs, shrinkings = read_shrinkings(self.reader, model.costs)
-        arithmetic = Arithmetic(costs, question.weight_in_proof(weight))
+        arithmetic = Arithmetic(costs, Taken if sieve_by else question.weight_in_proof(weight))
         slack = arithmetic.total if question.has_slack else 0
         proof = Proof(Context(self.reader, model, arithmetic, blocks={}), first_problem(model), slack)
         proof.add(arithmetic.of_columns(model.fixed_in))
@@ -45,7 +57,10 @@ class Checker:
         least, count, horizon = proof.value()
         for shrinking in reversed(shrinkings):
             least, horizon = shrinking.undo(least), shrinking.undo(horizon)
-        return question.answer(Finding(model, least, count, horizon, self.reader.tick), weight)
+        found = Finding(model, least, count, horizon, self.reader.tick)
+        if sieve_by:
+            found = sieved(found, sieve_by, question.weight_in_proof(weight), question.has_slack)
+        return question.answer(found, weight)
 
     def prove(self, weight: Weight = plainly) -> tuple[Cost | None, Count | None]:
         """The cost and the count of the `answer`."""

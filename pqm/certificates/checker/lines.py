@@ -16,6 +16,11 @@ SHAPES: dict[str, tuple[int | str, ...]] = {
     "costs": (1, LIST),
     "fixed": (SET, SET),
     "rows": (LIST, LIST, LIST),
+    # A rule of zero injection, and the rows that follow from it
+    "network": (LIST, LIST),
+    "sequential": (1, SET),
+    "matching": (1, SET),
+    "derive": (LIST, LIST),
     # What is asked, and in what costs it is proven
     "within": (3,),
     "cheapest": (1,),
@@ -47,9 +52,11 @@ SHAPES: dict[str, tuple[int | str, ...]] = {
     "settle": (SET, SET, SET),
 }
 
+RULE_WORDS = {"network", "sequential", "matching", "derive"}
+
 # For each first line, the words that its version of the format does not have.
 VERSIONS: dict[bytes, set[str]] = {
-    b"pqm-certificate 1": {"within", "cheapest", "budget", "trade", "cover", "slack"},
+    b"pqm-certificate 1": {"within", "cheapest", "budget", "trade", "cover", "slack", *RULE_WORDS},
     b"pqm-certificate 2": set(),
 }
 

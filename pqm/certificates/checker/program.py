@@ -6,6 +6,7 @@ import sys
 
 from .budgets import Budget
 from .certificate import Checker
+from .injection import Rule
 from .model import Cost
 from .questions import Answer, Cheapest, Question, Within
 from .refusals import Refused
@@ -46,6 +47,13 @@ def report(question: Question, answer: Answer, decimals: int) -> dict[str, objec
     return fields | what_was_asked(question, decimals)
 
 
+def what_is_obeyed(rule: Rule | None, labels: list[str]) -> dict[str, object]:
+    if rule is None:
+        return {}
+    buses = [labels[bus] for bus in sorted(rule.buses)]
+    return {"zero_injection": {"rule": rule.name, "buses": buses}, "redundancy": rule.redundancy}
+
+
 def main() -> None:
     sys.set_int_max_str_digits(0)  # a count may have any number of digits
     gc.disable()  # nothing here makes cycles, and looking for them would double the time
@@ -61,7 +69,8 @@ def main() -> None:
         sys.exit(f"{path}: line {checker.number} ({checker.word}): {error}")
     except (OSError, MemoryError, KeyboardInterrupt) as error:
         sys.exit(f"{path}: {getattr(error, 'strerror', type(error).__name__)}")
-    print(json.dumps(report(checker.question, answer, model.decimals)))
+    fields = report(checker.question, answer, model.decimals)
+    print(json.dumps(fields | what_is_obeyed(checker.rule, model.labels)))
 
 
 if __name__ == "__main__":
