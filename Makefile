@@ -30,7 +30,7 @@ install: $(VENV)/with-peers
 # Run these on an otherwise idle machine: they measure time.
 results: results-paper results-grids results-models results-planning $(VENV)/with-powsybl
 	for name in paper_tables cut_strategies cost_ranges campaign certified_campaign reading yardstick \
-		speed_targets planning_speed certificates model_speed techniques reach; do \
+		speed_targets planning_speed certificates model_speed injection_counts techniques reach; do \
 		$(BIN)/python -m experiments.$$name || exit 1; \
 	done
 	$(BIN)/python -m experiments.advice

@@ -20,14 +20,14 @@ from .unknowns import Buses, Links, Tangle
 from .values import Count, Weight
 
 Threat = tuple[int, int]  # the number of a tangle, and how many more monitors may be lost
-Place = int  # of a node in the diagram
+NodeIndex = int
 
 
 class Knot(NamedTuple):
     """Threats, and all the unopened nodes that can affect them. Those affect no other threat."""
 
     threats: frozenset[Threat]
-    nodes: frozenset[Place]
+    nodes: frozenset[NodeIndex]
     open_buses: Buses
 
 
@@ -64,13 +64,13 @@ class Sieve:
         by_times = zip(*[self.observed(*branch) for branch in branches], strict=True)
         self.surely.append([reduce(int.__and__, by_branch) for by_branch in by_times])
 
-    def count_all(self, columns: Iterable[Column], nodes: Iterable[Place]) -> Count:
+    def count_all(self, columns: Iterable[Column], nodes: Iterable[NodeIndex]) -> Count:
         return math.prod([*map(self.weight, columns), *map(self.counts.__getitem__, nodes)])
 
-    def reach(self, columns: Iterable[Column], nodes: Iterable[Place]) -> Buses:
+    def reach(self, columns: Iterable[Column], nodes: Iterable[NodeIndex]) -> Buses:
         return union(map(self.sight.__getitem__, columns)) | union(map(self.reaches.__getitem__, nodes))
 
-    def observed(self, columns: Iterable[Column], nodes: Iterable[Place]) -> list[Buses]:
+    def observed(self, columns: Iterable[Column], nodes: Iterable[NodeIndex]) -> list[Buses]:
         """At place n, the buses that more than n monitors observe, whatever is chosen from the nodes."""
         sightings = [self.sight[column] for column in columns]
         sightings += [buses for node in nodes for buses in self.surely[node]]
@@ -109,7 +109,7 @@ class Sieve:
                 total = count if total is None else total + count
         return total
 
-    def count_branch(self, knot: Knot, branch: Branch, nodes: list[Place]) -> Counting:
+    def count_branch(self, knot: Knot, branch: Branch, nodes: list[NodeIndex]) -> Counting:
         """What is chosen in one knot does not bear on another, so their counts multiply."""
         self.tick()
         columns, children = map(list, branch)
@@ -134,7 +134,7 @@ class Sieve:
         return count
 
     def threats_left(
-        self, before: Iterable[Threat], monitors: list[Column], nodes: list[Place]
+        self, before: Iterable[Threat], monitors: list[Column], nodes: list[NodeIndex]
     ) -> set[Threat] | None:
         """Once the monitors are placed. None if some threat keeps an unknown, whatever the nodes choose."""
         pending = [(number, losses, 0) for number, losses in before]
@@ -175,7 +175,7 @@ class Sieve:
             self.tangles.append(tangle)
         return self.number_of[tangle]
 
-    def tie(self, threats: set[Threat], nodes: list[Place]) -> tuple[list[Knot], list[Place]]:
+    def tie(self, threats: set[Threat], nodes: list[NodeIndex]) -> tuple[list[Knot], list[NodeIndex]]:
         """The knots, and the nodes that can affect no threat."""
         knots = [Knot(frozenset([each]), frozenset(), self.tangles[each[0]].open_buses) for each in threats]
         free_nodes = []
