@@ -104,9 +104,8 @@ class OrderedDiagram:
 @contextmanager
 def _deeper_recursion(frames: int) -> Iterator[None]:
     """Since Python 3.11, calls between Python functions use no C stack, so depth is only memory."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + frames)
+    sys.setrecursionlimit(sys.getrecursionlimit() + frames)
     try:
         yield
     finally:
-        sys.setrecursionlimit(limit)
+        sys.setrecursionlimit(sys.getrecursionlimit() - frames)  # another thread may have added its own

@@ -57,3 +57,12 @@ def test_a_note_among_numbered_buses_is_still_refused(tmp_path, rows):
     assert "line 7: this looks like a note" in refusal(
         saved(tmp_path, "a.csv", f"from,to,x\n{NUMBERED}{rows}")
     )
+
+
+def test_a_nul_byte_after_a_cell_is_passed_over(tmp_path):
+    assert circuits(load(saved(tmp_path, "a.csv", 'from,to\nWeir\0,"Mill\0"\n'))) == ["Mill-Weir"]
+
+
+def test_a_table_that_lacks_an_end_is_not_taken_for_sags(tmp_path):
+    text = "name,bus1,x\n1,2,0.1\n2,3,0.1\n3,7,0.1\n"
+    assert "--format sags" not in refusal(saved(tmp_path, "a.csv", text))

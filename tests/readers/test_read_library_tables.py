@@ -1,5 +1,6 @@
 """The tables that pandapower and PyPSA write."""
 
+import openpyxl
 import pytest
 from fixtures import circuits, refusal, saved, workbook
 
@@ -68,6 +69,22 @@ def test_a_workbook_of_pandapower_keeps_its_switches(book):
         assert network.coordinates is not None
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda rows: [["Our grid"], ["Saved", 2024], [], *rows],
+        lambda rows: [[title and title.replace("_", " ").title() for title in rows[0]], *rows[1:]],
+        lambda rows: [rows[0], ["-", None, "kV"], *rows[1:]],
+        lambda rows: [[None, *row[::-1]] for row in rows],
+    ],
+    ids=["titles", "words", "units", "moved"],
+)
+def test_an_edited_workbook_of_pandapower_still_keeps_its_switches(book, edit):
+    sheets = {page.title: list(map(list, page.values)) for page in openpyxl.load_workbook(book)}
+    network = load(workbook(book, **sheets | {title: edit(sheets[title]) for title in ("bus", "switch")}))
+    assert (circuits(network), network.aliases, network.warnings) == (["0-1", "0-1", "1-2"], {"5": "2"}, ())
+
+
 def test_choosing_sheets_of_a_workbook_of_pandapower(book):
     with pytest.warns(UserWarning, match="sheet 'switch' is ignored; choose no sheet"):
         assert len(load(f"{book}#line").circuits) == 4
@@ -100,6 +117,14 @@ def test_a_folder_of_pypsa(tmp_path):
         "DC links": 1,
         "links": 1,
     }
+
+
+def test_an_edited_folder_of_pypsa(tmp_path):
+    saved(tmp_path, "Buses.csv", "name,v_nom\n,kV\na,380\nb,380\nc,220\nTotal,980\n")
+    saved(tmp_path, "LINES.CSV", "name,bus0,bus1,x\n-,,,ohm\nl,a,b,0.1\n")
+    saved(tmp_path, "transformers.CSV", "name,bus0,bus1\nt,b,c\n")
+    network = load(tmp_path)
+    assert (network.buses, circuits(network)) == (("a", "b", "c"), ["a-b", "b-c"])
 
 
 def test_one_table_of_the_folder_names_the_other(tmp_path):

@@ -28,8 +28,8 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-# One that stands alone beside a blank or a line's end splits no word. A run of them may be lost text.
-_STRAY_NUL = re.compile(r"(?<!\0)\0(?=\s|\Z)|(?<=\s)\0(?!\0)")
+# One that stands alone beside a separator or a line's end splits no word. A run of them may be lost text.
+_STRAY_NUL = re.compile(r"(?<!\0)\0(?=[\s,;\"]|\Z)|(?<=[\s,;])\0(?!\0)")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
 _CHUNK_BYTES = 1 << 20
 _BATCH_CHARACTERS = 1 << 16

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from ...model.network import Network
-from ..tables.table import StoredNumber, Table
+from ..tables import headers
+from ..tables.table import HEADER_ROWS, StoredNumber, Table, TableRow, is_number
 from ..tables.workbook import Workbook
 from .pandapower_net import TABLES, pandapower_network
 from .pandapower_tables import Tables
@@ -16,8 +17,7 @@ def is_pandapower_workbook(book: Workbook) -> bool:
     """Either of the sheets that pandapower adds shows it, since people delete those that they cannot use."""
     if "bus" not in book.titles or {"parameters", "dtypes"}.isdisjoint(book.titles):
         return False
-    rows = book.top("bus").rows
-    return bool(rows) and {"vn_kv", "in_service"} <= {*rows[0].cells}
+    return any({"vn_kv", "in_service"} <= {*_titles(row)} for row in book.top("bus").rows)
 
 
 def read_pandapower_workbook(book: Workbook) -> Network:
@@ -29,9 +29,24 @@ def read_pandapower_workbook(book: Workbook) -> Network:
 def _frame(sheets: Iterable[Table]) -> dict[str, object]:
     """In pandas' "split" layout."""
     written = [row for sheet in sheets for row in sheet.rows]
-    titles = written[0].cells if written else []
-    rows = [[_value(row.cell(at), title) for at, title in enumerate(titles)] for row in written[1:]]
-    return {"columns": titles[1:], "index": [row[0] for row in rows], "data": [row[1:] for row in rows]}
+    # People add titles above the header, and units below it.
+    wordy = [row for row in written[:HEADER_ROWS] if not any(map(is_number, row.cells))]
+    header = max(wordy, key=lambda row: len(row.filled()), default=TableRow(0, []))
+    body, titles = [row for row in written if row.number > header.number], _titles(header)
+    width = max((len(row.cells) for row in body), default=0)
+    untitled = (at for at in range(width) if not header.cell(at) and any(row.cell(at) for row in body))
+    index = next(untitled, 0)
+    body = body[1:] if body and headers.holds_units(body[0], [index]) else body
+    columns = [at for at, title in enumerate(titles) if title and at != index]
+    return {
+        "columns": [titles[at] for at in columns],
+        "index": [_value(row.cell(index)) for row in body],
+        "data": [[_value(row.cell(at), titles[at]) for at in columns] for row in body],
+    }
+
+
+def _titles(row: TableRow) -> list[str]:
+    return ["_".join(cell.lower().split()) for cell in row.cells]
 
 
 def _value(cell: str, title: str = "") -> object:

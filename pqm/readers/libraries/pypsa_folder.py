@@ -13,6 +13,7 @@ from ..common import limits
 from ..common.assembly import Assembly, fault
 from ..common.labels import whole_number
 from ..common.text import decode, read_bytes
+from ..tables import headers
 from ..tables.delimited import text_table
 from ..tables.table import HEADER_ROWS
 
@@ -53,12 +54,21 @@ class _Component(NamedTuple):
 
 
 def is_pypsa_folder(path: str) -> bool:
-    return any(os.path.isfile(Path(path, file)) for file in _BRANCHES) and os.path.isfile(Path(path, _BUSES))
+    return any(_find(Path(path), file) for file in _BRANCHES) and _find(Path(path), _BUSES) is not None
+
+
+def _find(folder: Path, file: str) -> Path | None:
+    """In any case, as on Windows."""
+    try:
+        alike = sorted(name for name in os.listdir(folder) if name.lower() == file)
+    except (OSError, ValueError):
+        return None
+    return folder / alike[-1] if alike else None
 
 
 def warn_of_rest_of_folder(path: str, name: str) -> Iterator[str]:
     """For one of the folder's tables of branches that is given alone."""
-    folder, given = Path(path).parent, Path(path).name
+    folder, given = Path(path).parent, Path(path).name.lower()
     for file in _BRANCHES if given in _BRANCHES and is_pypsa_folder(str(folder)) else ():
         with suppress(InputError):
             if file != given and any(_components(folder, file, name, _ENDS)):
@@ -76,6 +86,10 @@ def read_pypsa_folder(path: str, name: str) -> Network:
     alternating = [line for line in branches if all(carriers[line.bus(end)] != "DC" for end in _ENDS)]
     # Carriers are the user's own words, so a line says more surely than they do that a bus is electric.
     wired = {line.bus(end) for line in alternating for end in _ENDS}
+    last = buses[-1].bus("name") if buses else ""
+    if last not in wired and headers.TOTAL.fullmatch(headers.key(last)):
+        buses.pop()
+        assembly.leave_out("title and note rows")
     for bus in buses:
         if (label := bus.bus("name")) in wired or carriers[label] == "AC":
             assembly.bus(label, f"{_BUSES}: line {bus.line}")
@@ -109,7 +123,7 @@ def _add_branches(assembly: Assembly, branches: Sequence[_Component]) -> None:
 
 def _components(folder: Path, file: str, name: str, needed: Sequence[str]) -> Iterator[_Component]:
     """The first column holds the names, whatever its title. PyPSA writes no file for an empty table."""
-    if not os.path.isfile(folder / file):
+    if (path := _find(folder, file)) is None:
         return
 
     def is_header(cells: Sequence[str]) -> bool:
@@ -121,7 +135,7 @@ def _components(folder: Path, file: str, name: str, needed: Sequence[str]) -> It
         )
 
     place = f"{name}: {file}"
-    table = text_table(decode(read_bytes(folder / file), place), place, is_header)
+    table = text_table(decode(read_bytes(path), place), place, is_header)
     start = next((at for at, row in enumerate(table.rows[:HEADER_ROWS]) if is_header(row.cells)), None)
     if start is None:
         raise InputError(f"{place}: no row has the titles that PyPSA writes: {', '.join(('name', *needed))}")
@@ -129,6 +143,8 @@ def _components(folder: Path, file: str, name: str, needed: Sequence[str]) -> It
     body = [row for row in table.rows[start + 1 :] if row.cells != header.cells]
     table.check_alignment(header, body)
     titles = [title.lower() for title in header.cells]
+    naming = [titles.index(title) for title in needed or ("name",) if title in titles] or [0]
+    body = body[1:] if body and headers.holds_units(body[0], naming) else body
     for row in body:
         yield _Component(
             place, row.number, {"name": row.cell(0), **dict(zip(titles, row.cells, strict=False))}

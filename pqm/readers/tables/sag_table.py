@@ -19,6 +19,7 @@ from .workbook import is_workbook, workbook_table
 PERCENT_ABOVE = 2.0
 """A table whose median is higher is in percent."""
 _HIGHEST_PER_UNIT = 10.0
+_HIGHEST_LIKELY = 2.0
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|mean|average|median|min(imum)?|max(imum)?|m[eé]dia", re.IGNORECASE
 )
@@ -74,7 +75,7 @@ def advice_on_sags(data: bytes, name: str, sheet: str | None, error: InputError)
     if len(table.buses) < 2 or headers.line_ends(titles) or headers.cost_columns(titles):
         return error
     are_whole = not np.any(np.round(table.voltages * (100 if table.in_percent else 1), 9) % 1)
-    if not (table.in_percent or are_whole):
+    if not (table.in_percent or are_whole or table.voltages.max() > _HIGHEST_LIKELY):
         return InputError(f"{name}: this looks like a table of voltage sags; read it with --format sags")
     if all(map(is_number, table.faults)) and table.voltages.min() > 0:
         return error
