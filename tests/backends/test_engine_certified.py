@@ -2,12 +2,12 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 from random import Random
 
 import numpy as np
 import pytest
-from engine_models import trial
+from engine_models import asking_trial, trial
 from pqm_backends.bnb.bounding.simplex import Simplex
 from small_models import ieee
 
@@ -42,13 +42,12 @@ def test_the_certificate_proves_the_engine_s_set(seed):
 
 
 def test_those_models_reach_every_technique_and_every_kind_of_step():
-    """But for two, which the next tests reach."""
-    wanted, used = (
-        {*TALLY_OF.values(), *SHAPES} - {"costs", "fixed", "rows", "bundle cuts", "short"},
-        Counter(),
-    )
+    """But for those that the next tests reach, and the line of a cost alone."""
+    elsewhere = {"costs", "fixed", "rows", "bundle cuts", "short", "cover"}
+    wanted, used = {*TALLY_OF.values(), *SHAPES} - elsewhere, Counter()
+    asking = (asking_trial(0, kind) for kind in ("within", "cheapest", "budget"))
     with small_budgets():
-        for model, off in map(trial, SEEDS):
+        for model, off in chain(asking, map(trial, SEEDS)):
             if wanted <= used.keys():
                 break
             outcome = certify(model, off)

@@ -5,6 +5,7 @@ import random
 import pytest
 from certificate_support import answer, certificate_of, members, random_model, truth, truth_of
 from hypothesis import given, settings
+from question_models import asked_models
 from small_models import cover_models
 
 import pqm
@@ -28,6 +29,13 @@ MID_SIZED = [
 @settings(max_examples=60)
 @given(cover_models())
 def test_the_certificate_of_any_small_model_gives_its_optima(model):
+    assert members(certificate_of(model)) == truth_of(model)
+
+
+@settings(max_examples=60)
+@given(asked_models())
+def test_the_certificate_of_any_question_gives_what_it_asks_for(asked):
+    model, _ = asked
     assert members(certificate_of(model)) == truth_of(model)
 
 

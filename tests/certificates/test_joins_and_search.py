@@ -5,6 +5,7 @@ import random
 import pytest
 from certificate_support import answer, members, text_of, truth_of
 
+import pqm
 from pqm.certificates.checker import tables
 from pqm.certificates.checker.elimination import Elimination
 from pqm.certificates.checker.problem import Problem
@@ -18,6 +19,8 @@ def test_any_order_of_joins_gives_what_the_search_does(costs, demand, small_tabl
     monkeypatch.setattr(tables, "SMALL_TABLE", small_table)
     for seed in range(6):
         model, draw = generate("dense-cover", 11, seed, costs=costs, demand=demand), random.Random(seed)
+        if seed % 2:
+            model = pqm.build_model(model, within=draw.choice([1, 2, 3]))
         groups, joins = list(range(len(model.columns))), []
         while len(groups) > 1:
             joins.append(draw.sample(groups, 2))

@@ -7,7 +7,7 @@ from .problem import Problem
 from .refusals import require
 from .rivals import Rivalry
 from .tables import Fields, Joiner, State, Table, is_large
-from .values import Arithmetic, Value
+from .values import NO_COLUMN, Arithmetic, Value
 
 
 class Group:
@@ -70,13 +70,12 @@ class Elimination:
             if len(own) == 1:
                 [column] = own
                 owed[column] = max(self.block.demand[row], owed.get(column, 0))
-        dropped = (0, 1)
         for column, group in self.groups.items():
             taken = self.arithmetic.choice(column)
             if column in owed:
                 group.table = {group.rows: taken} if owed[column] == 1 else {}
             elif group.rows:
-                group.table = {group.rows: taken, 0: dropped}
+                group.table = {group.rows: taken, 0: NO_COLUMN}
             else:
                 group.table = {0: self.arithmetic.optional(column, self.slack)}
 
@@ -98,12 +97,13 @@ class Elimination:
                 closing |= self.field_of[row]
                 closing_count += 1
 
+        shared = left.rows & right.rows
         rows = left.rows | right.rows
         tight = left.tight | right.tight
         demands = left.demands | right.demands
         # Rows in one field would be counted as one row. Then there would be fewer fields than rows.
         require(rows.bit_count() == len(left.held) + closing_count, "two open rows of a join share a slot")
-        left.table = self.joiner.join(left.table, right.table, rows, closing, tight, demands)
+        left.table = self.joiner.join(left.table, right.table, shared, rows, closing, tight, demands)
 
         # The fields of the closed rows are free for other rows.
         still_open = ~(closing * self.joiner.full)

@@ -18,12 +18,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from .bits import Bits, places_of
 from .lines import Tick
 from .model import Cost
-from .values import Arithmetic, Choices
+from .values import NO_COLUMN, Arithmetic, Choices
 
 State = int
 Fields = int  # a set of rows, as the lowest bits of their fields
 Table = dict[State, Choices]
 Entry = tuple[State, Choices]
+Way = tuple[State, Choices, Choices]  # a state, and the choices of each group that reach it together
 FieldTest = Callable[[int, int], bool]  # of what two states hold in one field, each left in its place
 
 SMALL_TABLE = 40  # up to here, looking for states to leave out takes longer than it saves
@@ -40,34 +41,44 @@ class Joiner:
         self.tick = tick
 
     def join(
-        self, left: Table, right: Table, rows: Fields, closing: Fields, tight: Fields, demands: State
-    ) -> Table:
-        """The table of two groups together. `rows` are open in either, and `closing` in the union no more."""
-        partners = None
-        if len(left) * len(right) > SMALL_TABLE**2:
-            partners = self.likely_partners(left, right, closing, tight, demands)
-        ways = self.ways(left, right, partners, rows, closing, tight, demands)
-        return self.arithmetic.tabulate(ways, self.slack)
-
-    def ways(
         self,
         left: Table,
         right: Table,
-        partners: Iterator[Iterable[Entry]] | None,
+        shared: Fields,
         rows: Fields,
         closing: Fields,
         tight: Fields,
         demands: State,
-    ) -> Iterator[tuple[State, Choices, Choices]]:
-        """For each pair of entries that is allowed, the state that they reach and the choices of each."""
+    ) -> Table:
+        """The table of two groups together.
+
+        `shared` rows are open in both, `rows` in either, and `closing` rows in the union no more.
+        """
+        if len(left) * len(right) <= SMALL_TABLE**2:
+            ways = self.ways(left.items(), right.items(), rows, closing, tight, demands)
+        else:
+            smaller, larger = sorted([left, right], key=len)
+            ways = self.ways_in_bulk(larger, smaller, shared, rows, closing, tight, demands)
+        return self.arithmetic.tabulate(ways, self.slack)
+
+    def ways(
+        self,
+        left: Iterable[Entry],
+        right: Collection[Entry],
+        rows: Fields,
+        closing: Fields,
+        tight: Fields,
+        demands: State,
+    ) -> Iterator[Way]:
+        """One for each pair of entries that is allowed."""
         width = self.width
         carries = rows << width
         tight_carries = tight << width
         headroom = rows * self.full - demands  # added to a state, it carries in each field above its demand
         closing_bits = closing * self.full
         closing_demands = demands & closing_bits
-        for left_state, left_choices in left.items():
-            for right_state, right_choices in right.items() if partners is None else next(partners):
+        for left_state, left_choices in left:
+            for right_state, right_choices in right:
                 state = left_state + right_state
                 exceeded = (state + headroom) & carries
                 if exceeded:
@@ -79,9 +90,36 @@ class Joiner:
                 if state & closing_bits == closing_demands:  # a row that closes short stays short
                     yield state - closing_demands, left_choices, right_choices
 
+    def ways_in_bulk(
+        self,
+        left: Table,
+        right: Table,
+        shared: Fields,
+        rows: Fields,
+        closing: Fields,
+        tight: Fields,
+        demands: State,
+    ) -> Iterator[Way]:
+        """The same choices as `ways` gives, in fewer steps.
+
+        The right table meets only a left state's pattern, which is its numbers in the shared rows. So it is
+        joined to each pattern once. The numbers in the other rows are then simply added.
+        """
+        shared_bits = shared * self.full
+        with_pattern: dict[State, list[Entry]] = defaultdict(list)
+        for state, choices in left.items():
+            with_pattern[state & shared_bits].append((state & ~shared_bits, choices))
+        partners_of_each = self.likely_partners(with_pattern, right, closing, tight, demands)
+        for pattern, partners in zip(with_pattern, partners_of_each, strict=True):
+            ways = self.ways([(pattern, NO_COLUMN)], partners, rows, closing, tight, demands)
+            for state, right_choices in self.arithmetic.tabulate(ways, self.slack).items():
+                self.tick()
+                for others, left_choices in with_pattern[pattern]:
+                    yield state + others, left_choices, right_choices
+
     def likely_partners(
-        self, left: Table, right: Table, closing: Fields, tight: Fields, demands: State
-    ) -> Iterator[Iterable[Entry]]:
+        self, left: Collection[State], right: Table, closing: Fields, tight: Fields, demands: State
+    ) -> Iterator[list[Entry]]:
         """For each left state in turn, the right entries but for those that `ways` would turn down."""
         tests: dict[Bits, FieldTest] = {}
         for place in places_of(closing | tight):
@@ -93,7 +131,7 @@ class Joiner:
         entries = list(right.items())
         for fitting in passing(left, list(right), tests):
             self.tick()
-            yield map(entries.__getitem__, places_of(fitting))
+            yield [entries[place] for place in places_of(fitting)]
 
 
 def is_large(table: Table) -> bool:

@@ -14,6 +14,7 @@ Weight = Callable[[Column], Count]
 
 # Some choices of columns, at least one: the least of their costs, and their count.
 Choices = tuple[Cost, Count]
+NO_COLUMN: Choices = (0, 1)
 
 # Some choices, and a horizon above their least cost: no wanted choice that costs less than it is missing.
 # A value with no choices is only a lower bound. Its count is None, and its least cost is its horizon.
@@ -44,7 +45,7 @@ class Arithmetic:
 
     def optional(self, column: Column, slack: Cost) -> Choices:
         """The choices of a column that no row needs."""
-        return (0, 1 + self.weight(column)) if self.costs[column] <= slack else (0, 1)
+        return (0, 1 + self.weight(column)) if self.costs[column] <= slack else NO_COLUMN
 
     def at_least(self, cost: Cost) -> Value:
         return cost, None, cost
