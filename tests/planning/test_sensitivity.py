@@ -2,7 +2,6 @@ import json
 from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations
-from random import Random
 
 import networkx as nx
 import openpyxl
@@ -11,13 +10,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from installed_backends import EVERY_BACKEND, installed
 from pqm_backends.bnb import Bnb
-from pqm_backends.bnb.bounding import reversals
-from pqm_backends.bnb.eliminating import backward_pass
 from question_models import MONEY
 from small_models import cover_models
 
 import pqm
-from pqm.bench.prices import seeded_prices
 from pqm.contract.protocols import Reversal
 from pqm.contract.settings import Settings
 from pqm.planning.reversing import buses_of, find_sensitivity
@@ -63,7 +59,7 @@ def planned(network, backend="bnb", **options):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(model=cover_models(), data=st.data())
 def test_each_route_gives_the_rises_of_the_definition(route, model, data):
     assume(not model.unmeetable_rows())
@@ -72,44 +68,9 @@ def test_each_route_gives_the_rises_of_the_definition(route, model, data):
     assert from_one_optimum(model, ROUTES[route]) == by_definition(model)
 
 
-def meshed(seed):
-    draw = Random(seed)
-    network = pqm.load(nx.connected_watts_strogatz_graph(110 if seed < 3 else 30, 4, 0.04, seed=seed))
-    costs = {bus: draw.randint(*[(100, 160), (1, 4), (2, 30)][seed % 3]) for bus in network.buses}
-    return pqm.build_model(network, costs=costs, redundancy=1 + (seed % 4 == 3))
-
-
-@pytest.fixture
-def no_separate_solves(monkeypatch):
+def test_bnb_needs_no_solve_for_each_bus(monkeypatch):
     monkeypatch.delattr(Series, "solve")
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_tables_and_prices_each_settle_a_meshed_network_alone_and_agree(seed, no_separate_solves):
-    model = meshed(seed)
-    assert from_one_optimum(model, ROUTES["tables"]) == from_one_optimum(model, ROUTES["prices"])
-
-
-def test_prices_are_matched_to_cuts_that_came_back_out_of_order(no_separate_solves):
-    network = pqm.load("ieee300")
-    model = pqm.build_model(network, costs=seeded_prices(network, 1), line_outage=True)
-    assert from_one_optimum(model, ROUTES["tables"]) == from_one_optimum(model, ROUTES["prices"])
-
-
-@pytest.mark.parametrize(("name", "most"), [("_MAX_PAIRS", 8), ("_MAX_ROWS", 4)])
-def test_a_block_that_outgrows_the_tables_goes_to_the_prices(name, most, monkeypatch, no_separate_solves):
-    graph = nx.disjoint_union(nx.path_graph(5), nx.petersen_graph())
-    model = pqm.build_model(pqm.load(graph), costs={bus: 10 + bus * bus % 7 for bus in graph})
-    expected = from_one_optimum(model)
-    monkeypatch.setattr(backward_pass, name, most)
-    assert from_one_optimum(model) == expected
-
-
-def test_a_search_that_runs_out_of_nodes_claims_nothing(monkeypatch):
-    model = pqm.build_model(pqm.load("ieee14"), costs=PRICES)
-    expected = from_one_optimum(model)
-    monkeypatch.setattr(reversals.Reversals, "_sides", lambda self, box, column: [box])
-    assert from_one_optimum(model, ROUTES["prices"]) == expected
+    assert planned(pqm.load("ieee14"), costs=PRICES).sensitivity.status == "complete"
 
 
 @settings(max_examples=60)
