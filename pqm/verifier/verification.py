@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ..certificates.checking import Certificate
 from ..contract.protocols import IncrementalBackend
-from ..contract.registry import find_backend, load_backend
+from ..contract.registry import BackendLike, find_backend, load_backend, name_backend
 from ..contract.result import Result
 from ..contract.search import Search
 from ..contract.settings import Settings, takes_settings
@@ -54,7 +54,7 @@ _ONLY_MISSING = (
 def verify(
     model: CoverModel,
     placements: Placements | EllipsisType | None = ...,
-    backend: str = DEFAULT_VERIFIER,
+    backend: BackendLike = DEFAULT_VERIFIER,
     *,
     claim: Extent | str = "all",
     layout: Layout | str | None = None,
@@ -88,7 +88,9 @@ def verify(
         given = partial(
             read_claim, placements, model, site_lookup(model, model), Layout(layout) if layout else None
         )
-    return run_verification(model, given, backend, asked, certificate=certificate, extent=Extent(claim))
+    return run_verification(
+        model, given, name_backend(backend), asked, certificate=certificate, extent=Extent(claim)
+    )
 
 
 @ctrl_c_kept()

@@ -14,6 +14,7 @@ from bench_support import stored_runs, write_suite
 from own_searches import right
 from planting import RING, is_gone, wait_until
 from pqm_backends.brute import Brute
+from pqm_backends.outside.highs import Highs
 
 import pqm
 from pqm.bench.campaign import run_campaign
@@ -52,6 +53,12 @@ def test_every_form_gives_the_optima(search):
     result = pqm.solve(RING, search)
     assert (result.status, result.cost, set(result.optima)) == ("complete", 3, OPTIMA)
     assert (pqm.solve(RING, search, goal="count").count, pqm.solve(RING, search, goal="one").cost) == (14, 3)
+
+
+def test_a_solver_s_class_can_verify_and_a_function_cannot():
+    assert pqm.verify(RING, OPTIMA, Highs).verdict == "verified"
+    with pytest.raises(pqm.InputError, match="right cannot verify"):
+        pqm.verify(RING, OPTIMA, right)
 
 
 def test_a_closure_goes_to_another_process_and_is_convicted_there():
