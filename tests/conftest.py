@@ -10,6 +10,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "posix: needs signals, a shell or file names that Windows lacks")
+
+
+def pytest_runtest_setup(item):
+    if sys.platform == "win32" and item.get_closest_marker("posix"):
+        pytest.skip("needs POSIX")
+
+
 @pytest.fixture
 def run_pqm(tmp_path):
     """Run the command line as a user does, in an empty folder."""

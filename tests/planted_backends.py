@@ -91,7 +91,10 @@ class Planted:
 
 
 def _hang_holding_the_lock():
-    ctypes.PyDLL(None).sleep(600)
+    if sys.platform == "win32":
+        ctypes.PyDLL("kernel32").Sleep(600_000)
+    else:
+        ctypes.PyDLL(None).sleep(600)
 
 
 def _optima(model):

@@ -203,7 +203,8 @@ def unfinished_table(contest: Contest) -> Table:
             # Records without `best_cost` still show a cover if they hold an optimum.
             best = run["best_cost"] or (run["cost"] if parse_count(run["found"]) else None)
             gap = 0.0 if best and best == run["bound"] else run["gap"]
-            bound = f"observing {run['observed_bound']}" if run["observed_bound"] else run["bound"]
+            amount = run["observed_bound"] or run["bound"]
+            bound = amount and "observing " * bool(run["observed_bound"]) + _merit_text(amount, None)
             best = best and _merit_text(best, run["best_observed"])
             facts = (best, bound, None if pd.isna(gap) else f"{100 * gap:.3g}%")
             rows.append(

@@ -10,7 +10,7 @@ from ..contract.terms import Goal, Status
 from ..model.cover import CoverModel
 from ..referee.ruling import judge
 from ..support.errors import BackendUnavailable
-from ..support.numerals import cost_text, count_for_people
+from ..support.numerals import cost_for_people, count_for_people
 from .asking import TIME_LIMIT, Request
 from .truth import SECONDS, NoTruth, true_answer
 
@@ -109,7 +109,7 @@ def _unanswered(claim: Result, settings: Settings) -> tuple[Outcome, str]:
 
 
 def _stated(claim: Result) -> str:
-    cost = "no cost" if claim.cost is None else f"the cost {cost_text(claim.cost)}"
+    cost = "no cost" if claim.cost is None else f"the cost {cost_for_people(claim.cost)}"
     return f"claims {cost}" + (
         "" if claim.count is None else f" and the count {count_for_people(claim.count)}"
     )

@@ -4,6 +4,7 @@ import os
 import signal
 import tempfile
 import threading
+from functools import partial
 
 import psutil
 import pytest
@@ -37,7 +38,9 @@ def leaves_nothing(capfd):
 
 
 def interrupted_after(event, model, name, seconds=0.15):
-    press = threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT))
+    # On Windows `os.kill` would end the process.
+    send = signal.raise_signal if os.name == "nt" else partial(os.kill, os.getpid())
+    press = threading.Timer(seconds, send, [signal.SIGINT])
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         return run_backend(model, name, Settings(), lambda heard, *_: heard == event and press.start())
@@ -174,6 +177,7 @@ def test_memory_limit():
         ('echo "Stopped on time - objective value 0" > "$solution"', Status.LIMIT),
     ],
 )
+@pytest.mark.posix
 def test_a_cbc_that_fails_after_its_first_answer(script, status, tmp_path, monkeypatch):
     installed("pulp-cbc")
     real, fake = pulp_layer._cbc_path(), tmp_path / "cbc"

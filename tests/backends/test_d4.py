@@ -86,7 +86,7 @@ def test_a_circuit_that_cannot_be_trusted_is_a_failure(circuit):
 @pytest.mark.parametrize(
     ("program", "status", "message"),
     [
-        ("import os; os.kill(os.getpid(), 15)", Status.ERROR, "SIGTERM"),
+        pytest.param("import os; os.kill(os.getpid(), 15)", Status.ERROR, "SIGTERM", marks=pytest.mark.posix),
         ("pass", Status.ERROR, "no circuit"),
         ("raise MemoryError", Status.LIMIT, "out of memory"),
     ],

@@ -45,6 +45,7 @@ def start_scheduler(folder, start):
     return scheduler, json.loads(contact.read_text())["address"]
 
 
+@pytest.mark.posix
 def test_a_campaign_survives_the_death_of_one_of_two_workers(tmp_path, start):
     _, address = start_scheduler(tmp_path, start)
     options = [address, *LOOPBACK, "--no-nanny", "--nthreads", 4]

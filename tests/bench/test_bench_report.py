@@ -244,7 +244,7 @@ def test_a_time_out_never_looks_like_a_time(report):
 def test_chromium_reads_the_names_as_text(report, tmp_path):
     quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
     command = ["chromium", "--headless", "--no-first-run", *(f"--disable-{each}" for each in quiet)]
-    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command += [f"--user-data-dir={tmp_path}", "--dump-dom", (report / "report.html").as_uri()]
     page = Page(subprocess.run(command, capture_output=True, text=True, timeout=200, check=True).stdout)
     assert set(NAMES) <= set(page.texts)

@@ -16,6 +16,7 @@ from pqm.running.comparison import choose_backends, compare
 from pqm.running.isolation import run_isolated
 from pqm.support.errors import InputError
 
+CRASH = "exit status 11" if sys.platform == "win32" else "SIGSEGV"
 OPTIMA = [RING.labels(placement) for placement in optima_by_definition(RING)]
 
 
@@ -64,7 +65,7 @@ def test_every_registered_backend_is_the_default_and_unknown_ones_are_refused_fi
 def test_a_crash_keeps_every_finding_however_many():
     result = run_isolated(RING, "planted-flood", Settings()).result
     assert (result.status, result.cost, result.count) == ("error", 3, None)
-    assert result.message.startswith("crashed with SIGSEGV")
+    assert result.message.startswith(f"crashed with {CRASH}")
     assert list(result.optima) == OPTIMA * 10_000
     assert len(result.found_at) == result.optima.count
 
@@ -126,7 +127,7 @@ def hung_command(tmp_path):
         env={**os.environ, "TMPDIR": str(tmp_path / "scratch")},
         stdout=subprocess.PIPE,
         # A shell that runs the tests in the background has them ignore Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=None if sys.platform == "win32" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as command:
         try:
             wait_until((tmp_path / "pids").exists)
@@ -136,6 +137,7 @@ def hung_command(tmp_path):
             command.kill()
 
 
+@pytest.mark.posix
 def test_ctrl_c_keeps_the_optima_and_leaves_no_process(hung_command, tmp_path):
     hung_command.send_signal(signal.SIGINT)
     answer = json.loads(hung_command.communicate()[0])
@@ -157,7 +159,7 @@ def test_killing_the_parent_leaves_no_process_and_no_file(hung_command, tmp_path
     [
         ("planted-honest,planted-counter", 0, ["14 (count only)", "cost and count only", "Verdict: agree"]),
         ("planted-honest,planted-drops", 1, ["Fault: planted-drops claims to be complete", "disagree"]),
-        ("planted-segfaults", 1, ["at least 2", "SIGSEGV", "inconclusive, but planted-segfaults failed"]),
+        ("planted-segfaults", 1, ["at least 2", CRASH, "inconclusive, but planted-segfaults failed"]),
         ("planted-twin-a,planted-twin-b", 3, ["share no solver", "Verdict: inconclusive"]),
     ],
 )

@@ -72,6 +72,7 @@ def test_the_memory_limit_holds_for_all_together():
     assert messages == ["memory limit (killed)", "time limit (killed)"]
 
 
+@pytest.mark.posix
 def test_ctrl_c_keeps_what_was_found_and_leaves_nothing_running(tmp_path):
     (tmp_path / "ring.csv").write_text(RING_LINES)
     command = [sys.executable, "-m", "pqm", "solve", tmp_path / "ring.csv", "--json"]
