@@ -11,7 +11,7 @@ from pqm_backends.bnb.bounding.inequalities import Inequalities
 from pqm_backends.bnb.bounding.prices import price
 from pqm_backends.bnb.bounding.relaxation import Relaxation
 from pqm_backends.bnb.core.part import Part
-from pqm_backends.bnb.eliminating import backward_pass
+from pqm_backends.bnb.eliminating import backward_pass, elimination
 
 import pqm
 from pqm.bench.prices import seeded_prices
@@ -27,7 +27,7 @@ def knotted(seed, height=16):
     """Small, but with a fractional LP."""
     draw = Random(seed)
     rows = [draw.sample(range(WIDTH), draw.randint(3, 4)) for _ in range(height)]
-    costs = [draw.randint(*[(1, 3), (5, 9), (100, 160)][seed % 3]) for _ in range(WIDTH)]
+    costs = [draw.randint(*[(0, 3), (5, 9), (100, 160)][seed % 3]) for _ in range(WIDTH)]
     demands = [draw.randint(1, 1 + seed % 2) for _ in rows]
     return pqm.CoverModel.build(range(WIDTH), rows, costs=costs, demands=demands)
 
@@ -54,6 +54,7 @@ def by_definition(model, optimum):
 @pytest.mark.parametrize("off", [TABLES, PRICES, BRANCHING])
 def test_each_route_settles_every_column_as_the_definition_does(off, monkeypatch):
     monkeypatch.setattr(reversals, "_LEAST_BATCH", 1)
+    monkeypatch.setattr(elimination, "_WORTH_PRUNING", 1)
     for model in map(knotted, range(12)):
         costs, optimum, _ = reversed_costs(model, off)
         assert costs == by_definition(model, optimum)

@@ -7,6 +7,7 @@ other way, gives the answer. Pruning states stays sound, since no table holds th
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..reducing.splitting import Blocks
 from .contraction import Contraction, Level
 from .elimination import Tables
 from .join_order import plan_quickly
+from .state_pruning import mending_prices
 
 _MAX_ROWS = 36
 _MAX_PAIRS = 300_000
@@ -32,13 +34,15 @@ def reversals_by_tables(
     if given_up.all():
         return {}, given_up
     plan = _ThereAndBack(part, forward, (~given_up[blocks.of_column]).nonzero()[0])
-    tables = Tables(_fewest_changes_first(part, optimum), blocks, plan, prune, check)
+    tables = _SparingTables(_fewest_changes_first(part, optimum), blocks, plan, prune, check)
     opposites = 2 * np.arange(part.width) + ~optimum
     tables.starts[plan.opposites], tables.sizes[plan.opposites] = opposites, 1
     tables.fill(given_up, _MAX_PAIRS)
     done = ~given_up[blocks.of_column[plan.columns]]
     if not done.any():
         return {}, given_up
+    if not tables.sizes[plan.answers[done]].all():
+        raise AssertionError("no cover was found for a column that can be reversed")
     changes = _changes(tables, tables.starts[plan.answers[done]], opposites)
     return dict(zip(plan.columns[done].tolist(), changes, strict=True)), given_up
 
@@ -48,6 +52,14 @@ def _fewest_changes_first(part: Part, optimum: Mask) -> Part:
     scale = part.width + 1
     fits = (int(part.costs.sum()) + 1) * scale < 2**62
     return replace(part, costs=part.costs.astype(np.int64 if fits else object) * scale + 1 - 2 * optimum)
+
+
+class _SparingTables(Tables):
+    """The column that would mend a rival may be the one that is forbidden, so the next in price must do."""
+
+    @cached_property
+    def _row_prices(self) -> Integers:
+        return np.maximum(mending_prices(replace(self._part, demands=self._part.demands + 1)), 0)
 
 
 class _ThereAndBack(Contraction):
