@@ -18,7 +18,8 @@ _OPTIONS = {
     "solver": "simplex",
     "presolve": "off",
     "threads": 1,
-    "simplex_dual_edge_weight_strategy": 1,
+    # Steepest edge takes a third fewer pivots on meshed grids, and its prices settle more columns.
+    "simplex_dual_edge_weight_strategy": 2,
     # A long solve comes back now and then, to hear limits and Ctrl-C, and resumes from its basis.
     "simplex_iteration_limit": 5_000,
 }

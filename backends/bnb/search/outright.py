@@ -19,7 +19,7 @@ from .division import Block
 
 # Where the LP has shown many rows tight, a branch narrows both sides so much that large tables do not pay.
 _MANY_TIGHT = 0.05
-_BUDGET_IF_TIGHT = (2e6, 1_000_000)
+_BUDGET_IF_TIGHT = (2e6, 400_000)
 _BUDGET_OTHERWISE = (1e7, 20_000_000)
 # About what the dense search spends before it can tell whether it will finish.
 _FIRST_BUDGET = (2e5, 500_000)
