@@ -138,6 +138,7 @@ def test_a_repeated_single_value_is_not_dropped_in_silence(typed):
         ("solve ieee39", "matpower:case39"),
         ("compare ieee14 matpower:case2000", "case_ACTIVSg2000"),
         ("solve matpower:case10000", "case_ACTIVSg10k"),
+        ("solve matpower:pegase", "case89pegase"),
         ("solve lines.cvs", "lines.csv"),
         ("solve ieee14 --backend hihgs", "highs"),
         ("solve ieee14 --race bnb,cp-sat", "cpsat"),

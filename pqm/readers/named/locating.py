@@ -16,7 +16,7 @@ MATPOWER_PREFIX = "matpower:"
 
 _MOST_FILES_OFFERED = 2000
 _LIKENESS_OF_FILES = 0.8
-_LIKENESS_AT_ONE_SIZE = 0.25
+_LIKENESS_IN_KIND = 0.25
 
 
 def usual_name(source: str) -> str:
@@ -91,7 +91,8 @@ def _nearest_named(name: str) -> list[str]:
 def _nearest_networks(name: str, known: Collection[str]) -> list[str]:
     """People remember a network by its number of buses, better than by its letters."""
     as_large = [each for each in known if _size(each) == _size(name) != ""]
-    return nearest(name, as_large, _LIKENESS_AT_ONE_SIZE) or nearest(name, known)
+    alike = as_large or [each for each in known if name.lower() in each.lower() and len(name) > 3]
+    return nearest(name, alike, _LIKENESS_IN_KIND) or nearest(name, known)
 
 
 def _size(name: str) -> str:
