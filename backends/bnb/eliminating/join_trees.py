@@ -100,20 +100,28 @@ def sweep(holders: Holders, size: int, max_work: float, check: Callable[[], None
     rings: list[list[int]] = [[] for _ in range(max(distances.values()) + 1)]
     for group, distance in distances.items():
         rings[distance].append(group)
-    waiting, lasts, work, grown, rows = list(map(len, holders)), 0, 0.0, -1, tree.open
+    waiting, lasts, work, rows = list(map(len, holders)), 0, 0.0, tree.open
+    grown, held, had = -1, -1, 0
     for ring in rings:
         check()
         while ring:
-            had = rows[grown] if grown >= 0 else 0
             group = min(ring, key=lambda each: ((had | rows[each]) ^ rows[each] & lasts).bit_count())
             ring.remove(group)
-            grown = group if grown < 0 else tree.add(grown, group, rows[group] & lasts)
-            tree.pairs[grown] *= _SHARE_IN_A_SWEEP
-            if (work := work + tree.pairs[grown]) > max_work:
-                return None
+            had = (had | rows[group]) ^ rows[group] & lasts
             for row in rows_of[group]:
                 waiting[row] -= 1
                 lasts |= (waiting[row] == 1) << row
+            # Taking in two at once makes no more pairs than one by one, and half as many tables.
+            if grown >= 0 and held < 0 and len(tree.open) < 2 * size - 2:
+                held = group
+                continue
+            if held >= 0:
+                both = rows[held] & rows[group]
+                group, held = tree.add(held, group, both & ~had & ~rows[grown]), -1
+            grown = group if grown < 0 else tree.add(grown, group, (rows[grown] | rows[group]) & ~had)
+            tree.pairs[grown] *= _SHARE_IN_A_SWEEP
+            if (work := work + tree.pairs[grown]) > max_work:
+                return None
     return tree
 
 
