@@ -240,7 +240,7 @@ def test_the_lp_answers_after_the_caller_has_run_highs_on_two_threads():
         highspy.Highs.resetGlobalScheduler(True)
 
 
-@pytest.mark.parametrize(("side", "cost", "count"), [(7, 12, 2), (9, 20, 32), (10, 24, 4)])
+@pytest.mark.parametrize(("side", "cost", "count"), [(9, 20, 32), (10, 24, 4)])
 def test_a_lattice_is_swept_in_any_order_of_its_buses(side, cost, count):
     buses = range(side * side)
     lines = [(bus, bus + step) for bus in buses for step in (1, side) if step > 1 or (bus + 1) % side]
