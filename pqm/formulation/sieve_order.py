@@ -7,6 +7,7 @@ is taken apart from the leaves, adding few links. What goes last separates the r
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import chain
 from random import Random
 
 from ..optima.diagram import Diagram
@@ -115,12 +116,12 @@ def _taken_apart(
         return (len(neighbours) * (len(neighbours) - 1) - held) / 2 + _JITTER * draw.random()
 
     ready = {vertex: links_to_add(graph[vertex]) for vertex in graph if not waits_for[vertex]}
-    order, widest = [], 0.0
+    around: dict[int, set[int]] = {}
+    widest = 0.0
     while ready:
         check()
-        order.append(vertex := min(ready, key=ready.__getitem__))
-        del ready[vertex]
-        neighbours = graph.pop(vertex)
+        del ready[vertex := min(ready, key=ready.__getitem__)]
+        neighbours = around[vertex] = graph.pop(vertex)
         widest = max(widest, sum([weights.get(each, 1.0) for each in neighbours]))
         for each in neighbours:
             graph[each] |= neighbours
@@ -128,4 +129,17 @@ def _taken_apart(
         if (parent := layout.parent.get(vertex)) is not None:
             waits_for[parent] -= 1
         ready |= {each: links_to_add(graph[each]) for each in neighbours if not waits_for[each]}
-    return widest, order
+    return widest, _region_by_region(around)
+
+
+def _region_by_region(around: dict[int, set[int]]) -> list[int]:
+    """Reorder the vertices, given with their last neighbours, so that each region is finished in one go.
+
+    Read from the end, what separates regions comes before them, and a small region before a large one.
+    """
+    place = {vertex: place for place, vertex in enumerate(around)}
+    regions: dict[int | None, list[list[int]]] = defaultdict(list)
+    for vertex, neighbours in around.items():
+        region = [*chain.from_iterable(sorted(regions.pop(vertex, []), key=len, reverse=True)), vertex]
+        regions[min(neighbours, key=place.__getitem__, default=None)].append(region)
+    return list(chain.from_iterable(regions[None]))

@@ -39,10 +39,21 @@ def untangle(tangle: Tangle, observed: Bits, still_open: Bits, links: int) -> li
             holding[unknown].append(equation)
     if not _shrink(holding, held, still_open, links):
         return None
-    parts = _parts(holding, held, still_open)
-    if any(links == 2 or not _has_matching(part) for part in parts if not part.open):
+    closed = [unknown for unknown in holding if not unknown & still_open]
+    if _block(closed, holding, held) if links == 2 else any(competing(closed, holding.__getitem__)):
         return None
-    return [part for part in parts if part.open]
+    return [part for part in _parts(holding, held, still_open) if part.open]
+
+
+def _block(unknowns: Iterable[Bits], holding: dict[Bits, list[int]], held: list[list[Bits]]) -> bool:
+    """Whether the sequential rule fails to give these, even if all the others are observed."""
+    left = set(unknowns)
+    pending = [equation for unknown in left for equation in holding[unknown]]
+    for equation in pending:
+        if len(own := [unknown for unknown in held[equation] if unknown in left]) == 1:
+            left.remove(own[0])
+            pending += holding[own[0]]
+    return bool(left)
 
 
 def _shrink(holding: dict[Bits, list[int]], held: list[list[Bits]], still_open: Bits, links: int) -> bool:
@@ -114,14 +125,6 @@ def _parts(holding: dict[Bits, list[int]], held: list[list[Bits]], still_open: B
                         buses |= unknown
         parts.append(Tangle(buses & still_open, tuple(sorted(map(name, unknowns))), tuple(sorted(equations))))
     return parts
-
-
-def _has_matching(tangle: Tangle) -> bool:
-    holding: dict[Bits, list[int]] = {unknown: [] for unknown in tangle.unknowns}
-    for equation, unknowns in enumerate(tangle.equations):
-        for unknown in unknowns:
-            holding[unknown].append(equation)
-    return not any(competing(tangle.unknowns, holding.__getitem__))
 
 
 def each_bit(bits: Bits) -> Iterable[Bits]:
