@@ -191,7 +191,7 @@ class Trials:
 
     def within(self) -> list[str]:
         rows = []
-        settings = Settings(goal=pqm.Goal.COUNT, time_limit=2 * self.limit, memory_limit=MEGABYTES)
+        settings = Settings(goal=pqm.Goal.COUNT, time_limit=6 * self.limit, memory_limit=MEGABYTES)
         for grid in ("ieee118", "ieee300", *MIDDLE_GRIDS[:4]):
             run = run_isolated(model_of(grid, within=1), "bnb", settings)
             count = count_for_people(run.result.count) if finished(run.result) else run.message.split(";")[0]

@@ -1,5 +1,6 @@
 """The two fast routes to sensitivity, with no referee behind them to mend or to catch anything."""
 
+from dataclasses import replace
 from random import Random
 
 import networkx as nx
@@ -58,6 +59,13 @@ def test_each_route_settles_every_column_as_the_definition_does(off, monkeypatch
     for model in map(knotted, range(12)):
         costs, optimum, _ = reversed_costs(model, off)
         assert costs == by_definition(model, optimum)
+
+
+def test_costs_that_only_just_fit_do_not_overflow_when_ties_are_broken():
+    small = knotted(2)
+    model = replace(small, costs=tuple(cost * (2**62 // 29 // 161) + cost % 7 for cost in small.costs))
+    costs, optimum, _ = reversed_costs(model, TABLES)
+    assert costs == by_definition(model, optimum)
 
 
 def test_branching_is_exact_even_if_the_lp_says_nothing(monkeypatch):

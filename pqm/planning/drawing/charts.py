@@ -113,6 +113,8 @@ def _coverage(plan: Analysis, installation: Installation, axes: Axes) -> None:
         axes.legend(loc="lower right", frameon=False, fontsize=9)
     axes.set(title="Coverage as it is installed", xlabel="Spent", ylabel="Coverage (%)", ylim=(0, 104))
     axes.set_xlim(left=0)
+    if spent[-1] >= 1e6:
+        axes.tick_params("x", labelsize=8)  # or the amounts would run together
     plain_numbers(axes, "x", whole=not plan.model.cost_decimals)
 
 
