@@ -26,6 +26,7 @@ MODULES = (
     "tables",
     "rivals",
     "elimination",
+    "pricing",
     "searching",
     "proof",
     "steps",

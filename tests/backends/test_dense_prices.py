@@ -1,7 +1,7 @@
 """The dense search's row prices may only save time."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import count, product
 from random import Random
 
 import numpy as np
@@ -11,6 +11,7 @@ from pqm_backends.bnb.dense.dense_prices import DensePrices
 from pqm_backends.bnb.dense.dense_search import DenseSearch
 
 import pqm
+from pqm.certificates.checker.certificate import Checker
 from pqm.model.generators import generate
 
 COSTS = {
@@ -57,15 +58,13 @@ def test_no_prices_however_wild_drop_a_column_of_a_cover_that_fits(seed):
     assert not usable.all()
 
 
-@pytest.mark.parametrize(("allowed", "is_one_search"), [(5_000, False), (500_000, True)])
-def test_a_certificate_holds_no_search_that_is_too_long_for_the_checker(
-    allowed, is_one_search, monkeypatch, tmp_path
-):
-    """The checker needs about 37,000 nodes for this mesh."""
-    for budget in ("_FEW_DENSE_NODES", "_MANY_DENSE_NODES"):
-        monkeypatch.setattr(f"pqm_backends.bnb.search.engine.{budget}", allowed)
+def test_a_certificate_changes_nothing_in_the_search_and_the_checker_keeps_up(tmp_path):
+    """With no prices of its own, the checker would need about 35,000 nodes for this mesh."""
     model, path = generate("dense-mesh", 60, 1), tmp_path / "mesh.cert"
-    plain = pqm.solve(model)
+    plain, nodes = pqm.solve(model), count()
     assert plain.work["nodes priced out"] and "bound nodes" not in plain.work
-    assert ("bound nodes" not in pqm.solve(model, certificate=path).work) is is_one_search
-    assert pqm.verify(model, plain.optima, certificate=path).verdict == "verified"
+    assert pqm.solve(model, certificate=path).work == plain.work
+    checker = Checker(path.read_bytes(), nodes.__next__)
+    checker.read_model()
+    assert checker.answer().count == plain.count
+    assert next(nodes) < plain.work["dense nodes"]

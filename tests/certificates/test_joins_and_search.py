@@ -3,12 +3,13 @@
 import random
 
 import pytest
-from certificate_support import answer, members, text_of, truth_of
+from certificate_support import answer, cheapest_covers, members, text_of, truth_of
 
 import pqm
-from pqm.certificates.checker import tables
+from pqm.certificates.checker import pricing, tables
 from pqm.certificates.checker.elimination import Elimination
 from pqm.certificates.checker.problem import Problem
+from pqm.certificates.checker.searching import unmet_rows
 from pqm.certificates.checker.values import Arithmetic
 from pqm.model.generators import generate
 
@@ -40,3 +41,19 @@ def test_a_join_discards_what_gives_a_tight_row_more_than_its_demand(tight, coun
     elimination = Elimination(block, [0], [0], Arithmetic([0, 0], lambda column: 1), 0, lambda: None)
     elimination.join(0, 1)
     assert elimination.value() == (0, count, 1)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_prices_however_wild_rule_out_a_column_of_a_cover_that_fits(seed, monkeypatch):
+    monkeypatch.setattr(pricing, "PRICE_SCALE", 1 + seed % 3)  # so that bounds are often met exactly
+    draw = random.Random(seed)
+    costs, taken = draw.choices([1, 2, 3], k=7), 1 << 7
+    rows = [(set(draw.sample(range(8), 4)), draw.randint(1, 2)) for _ in range(6)]
+    funds, covers = cheapest_covers(costs, range(7), [(own, demand - (7 in own)) for own, demand in rows])
+    bit_rows = [(sum(1 << each for each in own), demand, 1 << at) for at, (own, demand) in enumerate(rows)]
+    rows_of = [sum(bit for own, _, bit in bit_rows if own >> column & 1) for column in range(8)]
+    for _ in range(60):
+        bounds = pricing.Pricing([*costs, 1], rows_of, bit_rows)
+        prices = draw.choices(range(draw.randint(1, 6)), k=len(rows))
+        prices, kept = bounds.narrow(prices, taken, unmet_rows(bit_rows, taken)[0], list(range(7)), funds)
+        assert set().union(*covers) <= set(kept) and min(prices) >= 0

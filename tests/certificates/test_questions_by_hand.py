@@ -41,6 +41,7 @@ NEAR_MISSES = [
     (within(9, model_of("01", [10, 21])), "shrink 10 5 | search {}", 6, 5, TOO_NEAR),
     (STEPPED.asking(Cheapest(3)), "search {}", 3, 2, TOO_FEW),
     (STEPPED.asking(Cheapest(3)), "slack {} | " + WHOLE, 2, 1, TOO_FEW),
+    (model_of("012", [1, 1, 1]).asking(Cheapest(4)), "search {}", 2, 1, TOO_FEW),
     (STEPPED.asking(Cheapest(8)), "search {}", 7, 6, TOO_FEW),
     # The optimum of the trade is over the budget.
     (budget(3, (2, 2), APART), "trade 1 2 | search {}", 6, 5, "reaches no placement"),
@@ -95,6 +96,7 @@ def test_a_cost_alone_needs_a_cover_and_a_bound_at_its_cost(proof, reason):
         (2, 1, "budget 1 0 ; 1", "out of place"),
         (2, 1, "trade 1 1", "out of place"),
         (2, 1, "budget 1 0 ; 1 1|trade 1 1", "one weight for each row"),
+        (2, 1, "budget 1 0 ;|trade 1 1", "one weight for each row"),
         (2, 1, "budget 1 101 ; 1|trade 1 1", "decimal places"),
         (2, 2, "budget 1 0 ; 1|trade 1 1", "demands more than 1"),
     ],
@@ -103,6 +105,11 @@ def test_a_malformed_question_is_refused(version, demand, lines, reason):
     model = f'pqm-certificate {version}|["a", "b"]|costs 0 ; 1 1|fixed ;|rows {demand} ; 2 ; 0 1'
     with pytest.raises(Refused, match=reason):
         answer(f"{model}|{lines}|search 9|".replace("|", "\n").encode())
+
+
+def test_a_budget_refuses_any_row_that_demands_more_than_one():
+    with pytest.raises(Refused, match="demands more than 1"):
+        answer(text_of(budget(1, (1, 1), model_of("01 01", demands=[1, 2])), "trade 1 1 | search 9"))
 
 
 def test_required_columns_over_the_budget_leave_no_placement():

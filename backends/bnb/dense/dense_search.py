@@ -24,7 +24,6 @@ _CELLS_PER_BATCH = 400_000
 _SAMPLE = 128
 _BEAM = 256
 _UNESTIMATED_NODES = 20_000
-_MAX_CHECKER_NODES = 3_000_000
 
 
 class _Nodes(NamedTuple):
@@ -123,13 +122,6 @@ class DenseSearch:
         free = np.concatenate([nodes.free for nodes in found], axis=1)[:, order]
         affordable = self._costs <= (self.ceiling - costs[order])[:, None]
         return Covers(_unpacked(taken, width), _unpacked(free, width) & affordable)
-
-    def is_checkable(self, max_nodes: int) -> bool:
-        """Whether a certificate's checker, which knows no prices, seems to need a like number of nodes."""
-        if not self._prices:
-            return True
-        unpriced = DenseSearch(self._part, self.ceiling, self._check, priced=False)
-        return unpriced._estimated_nodes() <= min(max(3 * max_nodes, _UNESTIMATED_NODES), _MAX_CHECKER_NODES)
 
     def _dive(self) -> bool:
         """Lower the ceiling by following only the most promising nodes. True if there were no others."""

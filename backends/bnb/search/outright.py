@@ -65,7 +65,7 @@ def by_dense_search(block: Block, ceiling: int, max_nodes: int, context: Context
     finally:
         if block.standing.cover is None or part.cost_of(dense.best) < part.cost_of(block.standing.cover):
             block.standing.cover = dense.best
-    if optima is None or (steps.kept and not dense.is_checkable(max_nodes)):
+    if optima is None:
         return None
     context.work.update({"dense nodes": dense.nodes, "nodes priced out": dense.priced_out})
     steps.add("search", (dense.ceiling,))

@@ -5,13 +5,13 @@ import math
 from .bits import Bits, places_of
 from .lines import Tick
 from .model import Cost
+from .pricing import BitRow, Place, Prices, Pricing
 from .problem import Problem
 from .refusals import require
 from .values import Arithmetic, Value
 
-Place = int  # of a column, in the search's own numbering
-BitRow = tuple[Bits, int, Bits]  # a row's columns, its demand, and its own bit in a set of rows
-Node = tuple[Bits, Cost, Bits, list[BitRow]]  # columns taken, their cost, columns free, rows not known met
+# The columns taken, their cost, the columns free, the rows not known to be met, and prices to start from.
+Node = tuple[Bits, Cost, Bits, list[BitRow], Prices]
 Candidate = tuple[int, int, Place]  # a column's gain for its cost, its gain, and the column
 
 
@@ -38,16 +38,17 @@ class Search:
             (sum(column_bit[column] for column in own), problem.demand[row], row_bit[row])
             for row, own in problem.rows.items()
         ]
+        self.pricing = Pricing(self.costs, self.rows_of, self.rows)
 
     def value(self, ceiling: Cost) -> Value:
         """Of the covers that cost no more than the ceiling, nor more than the slack above the cheapest."""
         arithmetic = self.arithmetic
         best = arithmetic.above(ceiling)
         all_columns = (1 << len(self.columns)) - 1
-        waiting: list[Node] = [(0, 0, all_columns, self.rows)]
+        waiting: list[Node] = [(0, 0, all_columns, self.rows, self.pricing.first)]
         while waiting:
             self.tick()
-            taken, spent, free, rows = waiting.pop()
+            taken, spent, free, rows, prices = waiting.pop()
             funds = ceiling - spent
             if funds < 0:
                 continue
@@ -57,8 +58,12 @@ class Search:
                 ceiling = arithmetic.worth_keeping(best)
                 continue
             candidates = self.candidates(free, unmet_bits, funds)
-            if self.most_gain(candidates, funds) >= lack:
-                waiting += self.children(taken, spent, free, candidates, unmet)
+            if self.most_gain(candidates, funds) < lack:
+                continue
+            usable = [place for _, _, place in candidates]
+            prices, usable = self.pricing.narrow(prices, taken, unmet, usable, funds)
+            if usable:
+                waiting += self.children((taken, spent, free, unmet, prices), usable)
         return best
 
     def covers(self, taken: Bits, spent: Cost, free: Bits) -> Value:
@@ -91,11 +96,10 @@ class Search:
             funds -= cost
         return total
 
-    def children(
-        self, taken: Bits, spent: Cost, free: Bits, candidates: list[Candidate], unmet: list[BitRow]
-    ) -> list[Node]:
+    def children(self, node: Node, usable: list[Place]) -> list[Node]:
         """Share out the covers, by the row with the fewest columns to spare. The last node goes first."""
-        useful = sum([1 << place for _, _, place in candidates])
+        taken, spent, free, unmet, prices = node
+        useful = sum([1 << place for place in usable])
         free = useful | free & self.optional
         possible = taken | useful
         spare, own = min([((own & possible).bit_count() - demand, own) for own, demand, _ in unmet])
@@ -104,11 +108,11 @@ class Search:
         if spare == 0:
             forced = own & useful
             cost = sum([self.costs[place] for place in places_of(forced)])
-            return [(taken | forced, spent + cost, free ^ forced, unmet)]
-        place = next(place for _, _, place in candidates if own >> place & 1)
+            return [(taken | forced, spent + cost, free ^ forced, unmet, prices)]
+        place = next(place for place in usable if own >> place & 1)
         chosen = 1 << place
-        without_it = (taken, spent, free ^ chosen, unmet)
-        with_it = (taken | chosen, spent + self.costs[place], free ^ chosen, unmet)
+        without_it = (taken, spent, free ^ chosen, unmet, prices)
+        with_it = (taken | chosen, spent + self.costs[place], free ^ chosen, unmet, prices)
         return [without_it, with_it]
 
 
