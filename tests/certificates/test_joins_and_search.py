@@ -9,6 +9,7 @@ import pqm
 from pqm.certificates.checker import pricing, tables
 from pqm.certificates.checker.elimination import Elimination
 from pqm.certificates.checker.problem import Problem
+from pqm.certificates.checker.rivals import Rivalry
 from pqm.certificates.checker.searching import unmet_rows
 from pqm.certificates.checker.values import Arithmetic
 from pqm.model.generators import generate
@@ -57,3 +58,22 @@ def test_no_prices_however_wild_rule_out_a_column_of_a_cover_that_fits(seed, mon
         prices = draw.choices(range(draw.randint(1, 6)), k=len(rows))
         prices, kept = bounds.narrow(prices, taken, unmet_rows(bit_rows, taken)[0], list(range(7)), funds)
         assert set().union(*covers) <= set(kept) and min(prices) >= 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_state_goes_just_if_a_rival_with_its_repairs_saves_more_than_the_slack(seed):
+    draw = random.Random(seed)
+    unit, slack = draw.choice([1, 1, 40, 10**20]), draw.randint(0, 3)
+    prices = {3 << place: draw.randint(0, 3) * unit for place in (0, 3, 9)}
+    numbers = {tuple(draw.choices(range(4), k=3)) for _ in range(30)}
+    costs = {each: (sum(each) + draw.randint(0, 6)) * unit + draw.randint(0, 1) for each in sorted(numbers)}
+
+    def repaired(rival, own):
+        lacks = zip(own, rival, prices.values(), strict=True)
+        return costs[rival] + sum(max(0, mine - theirs) * price for mine, theirs, price in lacks)
+
+    def table_of(kept):
+        return {a | b << 3 | c << 9: (costs[a, b, c], 1) for a, b, c in kept}
+
+    wanted = [own for own in costs if all(repaired(rival, own) + slack >= costs[own] for rival in costs)]
+    assert Rivalry(table_of(costs), prices, slack).survivors(lambda: None) == table_of(wanted)

@@ -112,6 +112,14 @@ def test_a_budget_refuses_any_row_that_demands_more_than_one():
         answer(text_of(budget(1, (1, 1), model_of("01 01", demands=[1, 2])), "trade 1 1 | search 9"))
 
 
+def test_rows_that_nothing_or_anything_meets_are_not_at_stake():
+    model = budget(1, (1, 2, 4, 8, 16, 0), model_of("0 1 2 2 1 0", demands=[1, 1, 1, 0, 0, 1], fixed_out=[2]))
+    checker = Checker(text_of(model, "trade 1 1 | eliminate 0 1 3 4 ; 0 1 ; 0 1 ; 0 1 ; 3 4 | end"))
+    checker.read_model()
+    found = checker.answer()
+    assert (found.cost, found.count, found.observed, checker.question.observable) == (1, 1, 26, 27)
+
+
 def test_required_columns_over_the_budget_leave_no_placement():
     model = budget(1, (1,), model_of("01", [2, 1], fixed_in=[0]))
     assert answer(text_of(model, "trade 1 1 | search 9")) == (None, 0)
