@@ -74,3 +74,11 @@ def test_a_boundary_set_in_several_files(tmp_path):
     files = area("west", True, *FEEDER, "ACLineSegment b X1", "ACLineSegment a X2") | border("X1") | second
     network = read(tmp_path, files)
     assert (circuits(network), network.left_out) == (["a-b"], {"lines to other networks": 2})
+
+
+@either_form
+def test_a_branch_that_powsybl_skips_draws_a_warning(tmp_path, node_breaker):
+    """It has only one terminal."""
+    with pytest.warns(UserWarning, match="cannot connect the branches one-ACLineSegment3"):
+        network = read(tmp_path, area("one", node_breaker, *FEEDER, "ACLineSegment b"))
+    assert (circuits(network), network.left_out) == (["a-b"], {"unconnected branches": 1})
