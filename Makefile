@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 RUN := PQM_VENV=$(VENV) $(PYTHON) run.py
 
-.PHONY: compare test test-pandapower test-powsybl lint install results results-paper results-grids results-models results-planning timings-save timings-compare
+.PHONY: compare test test-pandapower test-powsybl lint install results timings-save timings-compare
 
 compare:
 	$(RUN) compare ieee14 ieee30
@@ -27,18 +27,11 @@ lint: $(VENV)/with-lint
 
 install: $(VENV)/with-peers
 
-# Run these on an otherwise idle machine: they measure time.
-results: results-paper results-grids results-models results-planning $(VENV)/with-powsybl
-	for name in paper_tables cut_strategies cost_ranges campaign certified_campaign reading yardstick \
-		speed_targets planning_speed certificates model_speed injection_counts techniques reach; do \
-		$(BIN)/python -m experiments.$$name || exit 1; \
-	done
+# Run this on an otherwise idle machine: it measures time. SECTIONS may name some, and give flags;
+# without it, all are measured, the most important first (experiments/helpers/contents.py).
+results: $(VENV)/with-peers $(VENV)/with-powsybl
+	$(BIN)/python -m experiments.remake $(SECTIONS)
 	$(BIN)/python -m experiments.advice
-
-results-paper results-grids results-models results-planning: results-%: $(VENV)/with-peers
-	rm -rf results/$*
-	$(BIN)/pqm bench $* --out results/$*
-	$(BIN)/pqm report results/$*
 
 timings-save: $(VENV)/with-tests
 	$(BIN)/pytest experiments/test_timings.py --benchmark-save=baseline

@@ -5,7 +5,6 @@ python -m experiments.campaign [--models N] [--seed N] [--output FILE]
 
 import argparse
 import sys
-import time
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -26,7 +25,8 @@ from pqm.model.cover import CoverModel
 from pqm.model.generators import COSTS, FAMILIES, Draws, generate
 
 from .helpers.panel import SECONDS_PER_RUN, Panel
-from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.result_pages import table, write_page
+from .helpers.scale import Scale
 
 IN_HOUSE = ("bnb", "bnb-classic")
 OUTSIDE = ("clingo", "cpsat-native", "d4")
@@ -132,7 +132,7 @@ def run_campaign(panel: Panel, models: int, seed: int, folder: Path) -> Tally:
     return tally
 
 
-def write_summary(path: Path, panel: Panel, tally: Tally, seed: int, seconds: float) -> None:
+def summary(panel: Panel, tally: Tally, seed: int) -> list[str]:
     facts, models = tally.facts, tally.models.total()
     totals = {
         "Models": models,
@@ -154,39 +154,46 @@ def write_summary(path: Path, panel: Panel, tally: Tally, seed: int, seconds: fl
         for name, info in panel.infos.items()
     ]
     off = [("none", tally.switched_off[""]), *((name, tally.switched_off[name]) for name in Technique)]
-    write_page(
-        path,
-        "# Differential campaign",
-        f"Made by `python -m experiments.campaign --models {models} --seed {seed}` in {seconds:.0f} s "
-        f"({machine()}). Models have 2 to {MOST_COLUMNS} columns, fewer where they are dense, "
+    return [
+        "## Solvers against one another",
+        f"These are the models of `python -m experiments.campaign --models {models} --seed {seed}`. "
+        f"They have 2 to {MOST_COLUMNS} columns, fewer where they are dense, "
         f"several techniques are off, or they ask a question. One in {EVERY_BACKEND_ONE_IN}, of up to "
         f"{MOST_COLUMNS_FOR_EVERY_BACKEND} columns, goes to every backend. Each answer is held to brute "
         "force or to a checked certificate, member for member, or by its count if a backend only counts.",
         table(["", "Number"], totals.items()),
-        "## Faults",
+        "### Faults",
         "\n".join(f"- {finding}" for finding in tally.findings) or "None.",
-        "## Runs",
+        "### Runs",
         table(["Backend", "Version", *endings.values()], runs),
         "\n".join(f"- Skipped: {reason}" for reason in panel.skipped.values()),
-        "## Models by family and question",
+        "### Models by family and question",
         table(["Family", *questions], families),
-        "## Techniques of `bnb` switched off",
+        "### Techniques of `bnb` switched off",
         table(["Technique", "Models"], off),
-    )
+    ]
+
+
+def every_backend() -> Panel:
+    return Panel([*backend_names(), "pulp-glpk", "pyomo-glpk", "pyomo-cbc"])
+
+
+def section(scale: Scale) -> list[str]:
+    panel = every_backend()
+    return summary(panel, run_campaign(panel, scale.pick(3000, 10), 0, scale.folder), 0)
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description="Put seeded models to independent backends.")
     parser.add_argument("--models", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--output", type=Path, default=RESULTS / "campaign.md")
+    parser.add_argument("--output", type=Path, default=Path("campaign.md"))
     options = parser.parse_args(arguments)
     if options.models < 1:
         parser.error("--models must be 1 or more")
-    panel = Panel([*backend_names(), "pulp-glpk", "pyomo-glpk", "pyomo-cbc"])
-    started = time.perf_counter()
+    panel = every_backend()
     tally = run_campaign(panel, options.models, options.seed, options.output.parent)
-    write_summary(options.output, panel, tally, options.seed, time.perf_counter() - started)
+    write_page(options.output, *summary(panel, tally, options.seed))
     return 1 if tally.facts["faulty"] else 3 if tally.facts["unfinished"] else 0
 
 

@@ -26,7 +26,8 @@ from pqm.model.generators import Draws, generate
 from pqm.model.saved import save_model
 from pqm.running.summary import put_in_order
 
-from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.result_pages import table, write_page
+from .helpers.scale import Scale
 from .helpers.small_budgets import small_budgets
 
 SECONDS_PER_MODEL = 5
@@ -174,7 +175,7 @@ def run_campaign(models: int, seed: int, folder: Path) -> Tally:
     return tally
 
 
-def write_summary(path: Path, tally: Tally, command: str) -> None:
+def summary(tally: Tally, seed: int) -> list[str]:
     def usage(name: str) -> list[int]:
         return [tally.models_with[name], tally.totals[name]]
 
@@ -191,10 +192,11 @@ def write_summary(path: Path, tally: Tally, command: str) -> None:
     ]
     questions = [[name, *(tally.questions[name, e] for e in endings)] for name in ("optima", *QUESTIONS)]
     steps = [word for word in SHAPES if word not in ("costs", "fixed", "rows", *RULE_WORDS)]
-    write_page(
-        path,
-        "# Certified campaign",
-        f"{command} `bnb` solves each model, the checker checks its certificate, and the two sets are "
+    return [
+        "## Answers against certificates",
+        "These are the models of `python -m experiments.certified_campaign "
+        f"--models {tally.endings.total()} --seed {seed}`. "
+        "`bnb` solves each model, the checker checks its certificate, and the two sets are "
         "compared by fingerprint. The models mix five kinds of costs, redundancy, line outages and fixed "
         "columns. About half have one or two techniques off, and 70% run with the engine's budgets cut "
         f"down, so that they reach its rarer paths. A search is stopped after {SECONDS_PER_MODEL} s.",
@@ -203,27 +205,28 @@ def write_summary(path: Path, tally: Tally, command: str) -> None:
         f"{SMALLER_WITH_A_QUESTION} times fewer columns.",
         table(["Question", *map(str.capitalize, endings)], questions),
         "\n".join(f"- {fault}" for fault in tally.faults),
-        "## Techniques",
+        "### Techniques",
         table(
             ["Technique", "Shown by", "Models", "In all"],
             [[f"`{technique}`", name, *usage(name)] for technique, name in TALLY_OF.items()],
         ),
-        "## Steps",
+        "### Steps",
         table(["Step", "Certificates", "In all"], [[f"`{word}`", *usage(word)] for word in steps]),
-    )
+    ]
+
+
+def section(scale: Scale) -> list[str]:
+    return summary(run_campaign(scale.pick(400, 3), 0, scale.folder), 0)
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description="Certify bnb's answers on seeded mid-sized models.")
     parser.add_argument("--models", type=int, default=1_000)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--output", type=Path, default=RESULTS / "certified-campaign.md")
-    options, started = parser.parse_args(arguments), time.perf_counter()
+    parser.add_argument("--output", type=Path, default=Path("certified-campaign.md"))
+    options = parser.parse_args(arguments)
     tally = run_campaign(options.models, options.seed, options.output.parent)
-    command = f"python -m experiments.certified_campaign --models {options.models} --seed {options.seed}"
-    write_summary(
-        options.output, tally, f"Made by `{command}` in {time.perf_counter() - started:.0f} s ({machine()})."
-    )
+    write_page(options.output, *summary(tally, options.seed))
     return int(bool(tally.faults))
 
 

@@ -1,9 +1,7 @@
-"""How large may costs be before a solver misjudges a tie? python -m experiments.cost_ranges"""
+"""How large may costs be before a solver misjudges a tie?"""
 
-import argparse
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from random import Random
 
 from pqm.contract.protocols import IncrementalBackend
@@ -14,7 +12,8 @@ from pqm.model.cover import CoverModel
 from pqm.model.generators import FAMILIES, generate
 
 from .helpers.panel import SECONDS_PER_RUN, Panel
-from .helpers.result_pages import RESULTS, table, write_page
+from .helpers.result_pages import table
+from .helpers.scale import Scale
 
 BACKENDS = ("cpsat", "highs", "gurobi", "scip", "pulp-cbc", "pulp-glpk")
 FACTORS = (1, 10, 1000)
@@ -40,23 +39,19 @@ def mistakes(panel: Panel, name: str, total: int, models: int) -> str:
     return f"{tally['wrong']} wrong, {tally['stopped']} stopped" if tally else "all right"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Try each solver at and beyond the costs that it accepts.")
-    parser.add_argument("--models", type=int, default=500)
-    parser.add_argument("--output", type=Path, default=RESULTS / "cost-ranges.md")
-    options = parser.parse_args()
+def section(scale: Scale) -> list[str]:
+    models = scale.pick(100, 1)
     panel, rows = Panel(BACKENDS), []
     for name, backend in panel.backends.items():
         if isinstance(backend, IncrementalBackend):
             limit = backend.max_total_cost
-            in_digits = mistakes(panel, name, IN_DIGITS, options.models)
+            in_digits = mistakes(panel, name, IN_DIGITS, models)
             backend.max_total_cost = limit * max(FACTORS)
-            cells = [mistakes(panel, name, limit * factor, options.models) for factor in FACTORS]
+            cells = [mistakes(panel, name, limit * factor, models) for factor in FACTORS]
             rows.append([f"`{name}`", panel.infos[name].version, f"{limit:.0e}", *cells, in_digits])
-    write_page(
-        options.output,
-        "# The range of costs that each solver resolves",
-        f"Made by `python -m experiments.cost_ranges --models {options.models}`. Each cell is that many "
+    return [
+        "## The range of costs",
+        f"A solver that computes in floating point cannot tell large costs apart. Each cell is {models} "
         "small models with near ties, judged as by `pqm fuzz`. Their costs add up to the backend's limit, "
         "or, with the limit lifted, to a multiple of it. *In digits* keeps the limit, and the costs "
         f"add up to {IN_DIGITS:.0e}. *Wrong* is a false answer called complete; *stopped* is a "
@@ -65,8 +60,4 @@ def main() -> None:
             ["Backend", "Version", "Limit", *(f"Limit × {factor:,}" for factor in FACTORS), "In digits"], rows
         ),
         "\n".join(f"- Skipped: {reason}" for reason in panel.skipped.values()),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    ]

@@ -1,7 +1,4 @@
-"""Time the no-good strategies `split` and `plain` on IEEE 30: python -m experiments.cut_strategies"""
-
-import argparse
-from pathlib import Path
+"""The no-good strategies `split` and `plain`, timed on one network."""
 
 from pqm.contract.registry import find_backend
 from pqm.contract.result import Result
@@ -11,7 +8,8 @@ from pqm.readers.loading import load
 from pqm.running.solving import solve
 from pqm.support.errors import BackendUnavailable
 
-from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.result_pages import table
+from .helpers.scale import Scale
 
 BACKENDS = ("highs", "cpsat", "pulp-cbc")
 
@@ -19,7 +17,7 @@ BACKENDS = ("highs", "cpsat", "pulp-cbc")
 def compared(split: Result, plain: Result) -> list[object]:
     """The cells of one backend's row. Where `plain` was stopped, its time and the ratio are lower bounds."""
     if split.status is not Status.COMPLETE or plain.status not in (Status.COMPLETE, Status.LIMIT):
-        raise SystemExit(f"{split.backend} did not finish: {split.message or plain.message}")
+        return [f"unfinished: {split.message or plain.message}", "", "", "", "unknown"]
     whole, found = set(split.optima or ()), set(plain.optima or ())
     finished = plain.status is Status.COMPLETE
     if not (found == whole if finished else found <= whole):
@@ -34,32 +32,24 @@ def compared(split: Result, plain: Result) -> list[object]:
     ]
 
 
-def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description="Time split against plain no-good cuts.")
-    parser.add_argument("--plain-limit", type=float, default=120, metavar="SECONDS", help="stop plain here")
-    parser.add_argument("--output", type=Path, default=RESULTS / "cut-strategies.md")
-    options = parser.parse_args(arguments)
-    model = build_model(load("ieee30"))
+def section(scale: Scale) -> list[str]:
+    grid, limit = scale.pick("ieee30", "ieee14"), 25
+    model = build_model(load(grid))
     rows, skipped = [], []
     for name in BACKENDS:
         try:
-            split = solve(model, name, cuts=Cuts.SPLIT)
+            split = solve(model, name, cuts=Cuts.SPLIT, time_limit=limit)
         except BackendUnavailable as reason:
             skipped.append(f"- Skipped: {reason}")
             continue
-        plain = solve(model, name, cuts=Cuts.PLAIN, time_limit=options.plain_limit)
+        plain = solve(model, name, cuts=Cuts.PLAIN, time_limit=limit)
         rows.append([f"`{name}`", find_backend(name).describe().version, *compared(split, plain)])
     header = ["Backend", "Version", "`split`", "Its solver calls", "`plain`", "Its optima", "Times as fast"]
-    write_page(
-        options.output,
-        "# No-good cuts: split against plain",
-        f"Every optimum of IEEE 30 at unit costs: one run each, on one thread ({machine()}). Made by "
-        f"`python -m experiments.cut_strategies --plain-limit {options.plain_limit:g}`, which stops `plain` "
-        "after that many seconds.",
+    return [
+        "## No-good cuts",
+        "A solver that gives one optimum at a time is kept from repeating itself by added constraints, "
+        f"called no-good cuts. Here it lists every optimum of `{grid}` at unit costs, once with each way of "
+        f"keeping them (`--cuts`), on one thread and within {limit} s.",
         table(header, rows),
         "\n".join(skipped),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    ]

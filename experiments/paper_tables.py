@@ -1,9 +1,8 @@
-"""Recompute Tables I and II of Reis, Villela and Duque: python -m experiments.paper_tables"""
+"""Tables I and II of Reis, Villela and Duque, recomputed."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from pqm.contract.registry import find_backend
 from pqm.formulation.building import build_model
@@ -13,7 +12,8 @@ from pqm.readers.loading import load
 from pqm.referee.ruling import judge
 from pqm.running.solving import solve
 
-from .helpers.result_pages import RESULTS, table, write_page
+from .helpers.result_pages import table
+from .helpers.scale import Scale
 
 BACKENDS = ("bnb", "bnb-classic", "cpsat-native")
 
@@ -77,16 +77,14 @@ def _ordered(placements: Iterable[Iterable[str]]) -> list[list[int]]:
     return sorted(sorted(map(int, placement)) for placement in placements)
 
 
-def main(path: Path = RESULTS / "paper-tables.md") -> None:
+def section(_scale: Scale) -> list[str]:
     printed = _ordered(PRINTED_IEEE14_PLACEMENTS)
     placements = [
         (", ".join(map(str, buses)), "yes" if buses in printed else "**no**")
         for buses in _ordered(agreed_optima(ieee(14), "unit")[1])
     ]
-    write_page(
-        path,
-        "# The paper's tables, recomputed",
-        "Made by `python -m experiments.paper_tables`. The paper is Reis, Villela and Duque, *Algoritmo "
+    return [
+        "The paper is Reis, Villela and Duque, *Algoritmo "
         "Branch and Bound para Solucionar o Problema da Alocação de Monitores de Qualidade de Energia "
         "Elétrica em Redes de Transmissão*. The networks are the standard IEEE cases as MATPOWER gives them. "
         f"{', '.join(f'`{name}`' for name in BACKENDS)} found the same set for every figure.",
@@ -102,8 +100,4 @@ def main(path: Path = RESULTS / "paper-tables.md") -> None:
         "costs are exactly the paper's. For such a line to explain Table II as well, the count beside it "
         f"would have to be {PRINTED['degree'][14][1]}.",
         table(["Line left out", "Optima at degree costs"], lines_that_would_explain(ieee(14))),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    ]

@@ -1,6 +1,6 @@
-"""What each of the engine's techniques saves: python -m experiments.techniques"""
+"""What each of the engine's techniques saves."""
 
-from statistics import median
+from functools import partial
 
 from pqm_backends.bnb.core.techniques import Technique
 
@@ -8,11 +8,12 @@ import pqm
 from pqm.model.generators import generate
 
 from .helpers.grids import model_of
-from .helpers.result_pages import RESULTS, machine, table, write_page
+from .helpers.result_pages import table
+from .helpers.scale import Scale
 from .helpers.small_covers import triples27
+from .helpers.timing import agree, ratio, stated, timed
 
-LIMIT = 5.0
-REPEATS = 3
+LIMIT = 3.0
 CASES = {
     "`case2869pegase`": lambda: model_of("case2869pegase"),
     "`case2383wp`, degree costs": lambda: model_of("case2383wp", costs="degree"),
@@ -23,36 +24,21 @@ CASES = {
 }
 
 
-def cell(model: pqm.CoverModel, off: str, count: int | None) -> str:
-    seconds = []
-    for _ in range(REPEATS):
-        result = pqm.solve(model, goal="count", time_limit=LIMIT, options={"off": off})
-        if result.status == "limit":
-            return f"over {LIMIT:g} s"
-        if result.count != count:
-            raise SystemExit(f"{model.name}: switching off {off} changes the count: {result.message}")
-        seconds.append(result.seconds)
-    return f"{median(seconds):.2f} s"
+def column(model: pqm.CoverModel, switches: list[str]) -> list[str]:
+    count = partial(pqm.solve, model, goal="count", time_limit=LIMIT)
+    count()  # pays for the imports
+    times = timed(*(partial(count, options={"off": off}) for off in switches), repeats=3, enough=0.3)
+    agree(model.name, stated("count", *times))
+    return ["unfinished" if each.ending else ratio((each, times[0])).replace("*", "") for each in times[1:]]
 
 
-def main() -> None:
-    models = [make() for make in CASES.values()]
-    counts = [pqm.solve(model, goal="count").count for model in models]
-    rows = [
-        [
-            f"`{off}`" if off else "Nothing",
-            *(cell(m, off, count) for m, count in zip(models, counts, strict=True)),
-        ]
-        for off in ("", *Technique)
+def section(scale: Scale) -> list[str]:
+    cases = scale.pick(CASES, {"`ieee14`": lambda: model_of("ieee14")})
+    columns = [column(make(), ["", *Technique]) for make in cases.values()]
+    return [
+        "## Techniques of the engine",
+        "The time that `bnb` takes to count the optima with one technique off, over its time with all "
+        f"on. A run is stopped unfinished after {LIMIT:g} s, and a quick one is the median of up to three. "
+        "Every finished run gave the same count.",
+        table(["Switched off", *cases], zip((f"`{off}`" for off in Technique), *columns, strict=True)),
     ]
-    write_page(
-        RESULTS / "techniques.md",
-        "# What each technique saves",
-        f"Time for `bnb` to count the optima with one technique off: the median of {REPEATS} runs "
-        f"({machine()}). Every finished run gave the same count. Made by `python -m experiments.techniques`.",
-        table(["Switched off", *CASES], rows),
-    )
-
-
-if __name__ == "__main__":
-    main()

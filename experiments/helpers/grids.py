@@ -2,7 +2,7 @@
 
 from pqm import CoverModel, build_model, load
 
-TARGET_GRIDS = (
+TEN_GRIDS = (
     "case1354pegase",
     "case1888rte",
     "case2383wp",
@@ -14,9 +14,9 @@ TARGET_GRIDS = (
     "case_ACTIVSg25k",
     "case_ACTIVSg70k",
 )
-"""Those on which the speed targets are set."""
+"""Those on which the solvers are timed side by side."""
 
-ALL_GRIDS = (*TARGET_GRIDS[:2], "case_ACTIVSg2000", *TARGET_GRIDS[2:6], "case9241pegase", *TARGET_GRIDS[6:])
+ALL_GRIDS = (*TEN_GRIDS[:2], "case_ACTIVSg2000", *TEN_GRIDS[2:6], "case9241pegase", *TEN_GRIDS[6:])
 
 
 def source(name: str) -> str:

@@ -1,6 +1,7 @@
 """Writing an experiment's page into results/."""
 
 import platform
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -28,3 +29,11 @@ def write_page(path: Path, *blocks: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, "\n\n".join(filter(None, blocks)) + "\n")
     print(f"Wrote {path}")
+
+
+def put_section(path: Path, opening: list[str], order: Sequence[str], name: str, blocks: list[str]) -> None:
+    """Replace one section of a page, and keep the others. A comment with its name opens each."""
+    _, *parts = re.split(r"(?m)^<!-- (\S+) -->$", path.read_text(encoding="utf-8") if path.exists() else "")
+    texts = dict(zip(parts[::2], map(str.strip, parts[1::2]), strict=True))
+    texts[name] = "\n\n".join(filter(None, blocks))
+    write_page(path, *opening, *(f"<!-- {each} -->\n\n{texts[each]}" for each in order if each in texts))

@@ -1,4 +1,4 @@
-"""Small dense or symmetric covers, and plain shapes of any size, for the speed targets."""
+"""Small dense or symmetric covers, and plain shapes of any size."""
 
 from itertools import combinations, product
 
@@ -46,9 +46,14 @@ def small_covers() -> dict[str, CoverModel]:
         "`dense-cover`, 60, tied costs": generate("dense-cover", 60, 1, costs="tied"),
         "`dense-mesh`, 60": generate("dense-mesh", 60, 1),
         "`dense-mesh`, 90": generate("dense-mesh", 90, 1),
-        "`lattice`, 9 × 9": generate("lattice", 81, 1),
-        "`lattice`, 11 × 11": generate("lattice", 121, 1),
+        "`lattice`, 81": generate("lattice", 81, 1),
+        "`lattice`, 121": generate("lattice", 121, 1),
     }
+
+
+def square_lattice(side: int) -> CoverModel:
+    points = list(product(range(side), repeat=2))
+    return _dominating(points, lambda one, other: abs(one[0] - other[0]) + abs(one[1] - other[1]) == 1)
 
 
 def star(size: int) -> CoverModel:

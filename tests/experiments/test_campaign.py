@@ -3,6 +3,7 @@
 from experiments import campaign, certified_campaign, paper_tables
 from experiments.cut_strategies import compared
 from experiments.helpers.panel import Panel
+from experiments.helpers.result_pages import RESULTS
 from pqm import fuzz, load
 from pqm.contract.terms import Status
 from pqm.model.generators import generate
@@ -55,7 +56,7 @@ def test_the_paper_s_second_table_as_committed(monkeypatch):
     monkeypatch.setattr(paper_tables, "BACKENDS", ("bnb", "cpsat-native"))
     table = paper_tables.comparison("degree")
     assert "| IEEE 30 | 12 | 12 | 4 | 4 | 21 | none |" in table
-    assert table in (paper_tables.RESULTS / "paper-tables.md").read_text(encoding="utf-8")
+    assert table in (RESULTS / "paper-tables.md").read_text(encoding="utf-8")
 
 
 def test_a_stopped_plain_run_gives_only_a_lower_bound():
