@@ -17,7 +17,7 @@ from ..support.errors import name_some
 from ..support.progress import report_progress
 from .blocking_sets import BlockingRows, BlockingSearch, Buses, OutOfSteps
 from .injection_rows import InjectionRows
-from .sieve import Sieve
+from .sieve import offender
 
 _STEPS_PER_BUS = 10
 _SAMPLES = 20
@@ -88,8 +88,8 @@ class InjectionModel(CoverModel):
         # A run may have used the sieve too. The samples owe nothing to it.
         samples = range(members.count) if few else [draw(members.count) for _ in range(_SAMPLES)]
         if not any(broken.add_against(members.placement(index)) for index in samples) and not few:
-            offender = Sieve(self.aim, members).offender()
-            if offender is not None and not broken.add_against(offender):
+            member = offender(self.aim, members)
+            if member is not None and not broken.add_against(member):
                 raise AssertionError("the sieve refused a placement that obeys the rule")
         return self.with_rows(broken.all())
 

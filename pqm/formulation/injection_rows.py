@@ -9,7 +9,7 @@ from ..model.injection import ZeroInjection
 from ..optima.optima_set import OptimaSet
 from .blocking_sets import BlockingRows, BlockingSearch, Buses, OutOfSteps
 from .repair import completed, moved_to_obey
-from .sieve import Sieve
+from .sieve import valid_members
 
 _FIRST_SETS = 4
 _FIRST_STEPS_PER_BUS = 30
@@ -40,7 +40,7 @@ class InjectionRows:
         return self._rows.add_against(placement)
 
     def valid_among(self, members: OptimaSet, check: Check) -> OptimaSet:
-        return Sieve(self._rows.aim, members, check).valid_members()
+        return valid_members(self._rows.aim, members, check)
 
     def mended(self, placement: Placement, check: Check) -> Placement | None:
         return moved_to_obey(self._frame, self._rows, placement, check)

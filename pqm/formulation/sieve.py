@@ -5,6 +5,8 @@ as tangles. Tangles and nodes that have no bus in common are sieved apart, and e
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
+from operator import not_
 from typing import NamedTuple
 
 from ..model.cover import Placement
@@ -15,6 +17,7 @@ from ..optima.diagram import Branch, Node
 from ..optima.optima_set import OptimaSet
 from ..support.collector import collector_paused
 from ..support.progress import report_progress
+from .list_sieve import each_obeys
 from .sieve_order import Urgency, urgency_of_nodes
 from .tangles import Bits, Tangle, untangle
 
@@ -50,10 +53,26 @@ class _Offence(Exception):
     """The branches now being tried lead to members that break the rule."""
 
 
+def valid_members(aim: ZeroInjection, members: OptimaSet, check: Check = lambda: None) -> OptimaSet:
+    """A list stays a list, in the same order."""
+    if not members.is_list:
+        return Sieve(aim, members, check).valid_members()
+    listed = [own for own, _ in members.diagram[0]]
+    return OptimaSet.from_placements(members.columns, compress(listed, each_obeys(aim, listed, check)))
+
+
+def offender(aim: ZeroInjection, members: OptimaSet, check: Check = lambda: None) -> Placement | None:
+    """A member that breaks the rule, if there is any."""
+    if not members.is_list:
+        return Sieve(aim, members, check).offender()
+    listed = [own for own, _ in members.diagram[0]]
+    return next(compress(listed, map(not_, each_obeys(aim, listed, check))), None)
+
+
 class Sieve:
     """Every node of `members` must have a member. `check` is called often, and may raise."""
 
-    def __init__(self, aim: ZeroInjection, members: OptimaSet, check: Check = lambda: None) -> None:
+    def __init__(self, aim: ZeroInjection, members: OptimaSet, check: Check) -> None:
         self._aim, self._members, self._check = aim, members, check
         self._links = 2 if aim.rule is InjectionRule.SEQUENTIAL else 1
         self._diagram = list(members.diagram)
@@ -75,18 +94,14 @@ class Sieve:
         self._branches = 0
 
     def valid_members(self) -> OptimaSet:
-        columns, root = self._members.columns, self._sieved()
-        if root is None:
-            return OptimaSet.from_placements(columns, [])
+        if (root := self._sieved()) is None:
+            return OptimaSet.from_placements(self._members.columns, [])
         if len(self._diagram) == len(self._members.diagram):
             return self._members
-        own, children = root
-        # A list stays a list.
-        top = self._diagram[children[0]] if len(children) == 1 and not own else (root,)
-        return OptimaSet(columns, [*self._diagram, top])
+        return OptimaSet(self._members.columns, [*self._diagram, (root,)])
 
     def offender(self) -> Placement | None:
-        """In place of `valid_members`: a member that breaks the rule, if there is any."""
+        """Call either this or `valid_members`, once."""
         self._stops_at_offence = True
         try:
             if self._sieved() is not None:

@@ -140,6 +140,7 @@ def _region_by_region(around: dict[int, set[int]]) -> list[int]:
     place = {vertex: place for place, vertex in enumerate(around)}
     regions: dict[int | None, list[list[int]]] = defaultdict(list)
     for vertex, neighbours in around.items():
-        region = [*chain.from_iterable(sorted(regions.pop(vertex, []), key=len, reverse=True)), vertex]
+        inner = sorted(regions.pop(vertex, []), key=len, reverse=True)
+        region = [*chain.from_iterable(inner), vertex]
         regions[min(neighbours, key=place.__getitem__, default=None)].append(region)
     return list(chain.from_iterable(regions[None]))

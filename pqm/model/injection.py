@@ -101,7 +101,7 @@ class ZeroInjection(Sightings):
         """Take from `unknown`, and return, what the rule gives now that the buses `revealed` are known."""
         if self.rule is InjectionRule.SEQUENTIAL:
             return self._propagate(unknown, revealed)
-        affected = self._linked(revealed, unknown) - revealed
+        affected = self.linked(revealed, unknown) - revealed
         solved = affected - self.unobserved(affected)
         unknown -= solved
         return solved
@@ -111,7 +111,8 @@ class ZeroInjection(Sightings):
         yield from competing(sorted(dark), self.equations.__getitem__)
         yield from (island for island in self.idle_islands if island <= dark)
 
-    def _linked(self, start: Set[int], among: Set[int]) -> set[int]:
+    def linked(self, start: Set[int], among: Set[int]) -> set[int]:
+        """With the buses `among` these that a chain of equations leads to."""
         reached, frontier = set(start), list(start)
         for bus in frontier:
             for equation in self.equations[bus]:
@@ -148,7 +149,7 @@ class ZeroInjection(Sightings):
     def _dark_around(self, lost: Collection[int], monitors: frozenset[int], dark: set[int]) -> set[int]:
         """The buses that the loss darkens, and the dark ones that equations link to them."""
         exposed = {bus for monitor in lost for bus in self.near[monitor]}
-        return self._linked({bus for bus in exposed if (self.near[bus] & monitors).issubset(lost)}, dark)
+        return self.linked({bus for bus in exposed if (self.near[bus] & monitors).issubset(lost)}, dark)
 
     def lost_with(self, chosen: Sequence[int]) -> Mapping[int, Sequence[int]]:
         monitors = frozenset(chosen)
