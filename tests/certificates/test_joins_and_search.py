@@ -60,11 +60,11 @@ def test_no_prices_however_wild_rule_out_a_column_of_a_cover_that_fits(seed, mon
         assert set().union(*covers) <= set(kept) and min(prices) >= 0
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_state_goes_just_if_a_rival_with_its_repairs_saves_more_than_the_slack(seed):
     draw = random.Random(seed)
-    unit, slack = draw.choice([1, 1, 40, 10**20]), draw.randint(0, 3)
-    prices = {3 << place: draw.randint(0, 3) * unit for place in (0, 3, 9)}
+    unit, slack = draw.choice([1, 1, 40, 10**20]), draw.choice([0, 1, 2, 3, 120, 500])
+    prices = {3 << place: draw.choice([0, 1, 2, 3, 40, 90]) * unit for place in (0, 3, 9)}
     numbers = {tuple(draw.choices(range(4), k=3)) for _ in range(30)}
     costs = {each: (sum(each) + draw.randint(0, 6)) * unit + draw.randint(0, 1) for each in sorted(numbers)}
 

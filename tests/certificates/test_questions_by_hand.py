@@ -8,6 +8,7 @@ from certificate_support import answer, members, model_of, text_of, truth_of
 from pqm.certificates.checker.certificate import Checker
 from pqm.certificates.checker.program import report
 from pqm.certificates.checker.refusals import Refused
+from pqm.certificates.checker.shrinking import shrink
 from pqm.model.questions.budget import Budget
 from pqm.model.questions.near import Cheapest, Within
 
@@ -118,6 +119,23 @@ def test_rows_that_nothing_or_anything_meets_are_not_at_stake():
     checker.read_model()
     found = checker.answer()
     assert (found.cost, found.count, found.observed, checker.question.observable) == (1, 1, 26, 27)
+
+
+def test_a_row_cannot_be_met_if_its_columns_are_among_those_fixed_out():
+    model = budget(0, (1, 1), model_of("0 1", [0, 0, 0], fixed_out=[1, 2]))
+    checker = Checker(text_of(model, "trade 1 1 | eliminate 0 3 ; 0 ; 0 ; 0 ; 3 | end"))
+    checker.read_model()
+    assert (checker.answer().observed, checker.question.observable) == (1, 1)
+
+
+@pytest.mark.parametrize("new_unit", [4, 5, 9])
+def test_undoing_a_shrink_gives_the_first_cost_that_no_cheaper_set_could_have(new_unit):
+    costs = [9, 10, 22, 30]
+    shrunken, shrinking = shrink(costs, 10, new_unit)
+    possible = {new_unit * units + rest: 10 * units + rest for units in range(9) for rest in (-1, 0, 1, 2)}
+    assert [possible[cost] for cost in shrunken] == costs
+    for total in range(sum(shrunken) + 2):
+        assert shrinking.undo(total) == possible[min(each for each in possible if each >= total)]
 
 
 def test_required_columns_over_the_budget_leave_no_placement():

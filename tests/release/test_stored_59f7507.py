@@ -55,6 +55,9 @@ def test_a_certificate_in_the_printed_checker_and_in_verify(name, monkeypatch, c
     path, answer = f"certificates/{name}", ANSWERS[name]
     Path("check.py").write_text(run("checker")[1], encoding="utf-8")
     monkeypatch.setattr(sys, "argv", ["check.py", path])
+    # The program's own settings must not outlast it here.
+    monkeypatch.setattr(sys, "set_int_max_str_digits", lambda _: None)
+    monkeypatch.setattr("gc.disable", lambda: None)
     try:
         runpy.run_path("check.py", run_name="__main__")
     except SystemExit as leaving:
