@@ -1,7 +1,7 @@
 """Pricing: the columns that a search can rule out at a node, by giving each unmet row a price.
 
-The argument is that of a tree's `price`, and holds at any prices of 0 or more. So only `bound` need be
-trusted. The rest looks for good prices, which save time.
+The argument is that of a tree's `price`, and holds at any prices of 0 or more. So how they are chosen
+decides only the time that a search takes.
 """
 
 from .bits import Bits, places_of
