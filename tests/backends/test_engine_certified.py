@@ -15,7 +15,7 @@ import pqm
 from experiments import certified_campaign
 from experiments.certified_campaign import TALLY_OF, certify
 from experiments.helpers.small_budgets import small_budgets
-from pqm.certificates.checker.lines import SHAPES
+from pqm.certificates.checker.lines import RULE_WORDS, SHAPES
 from pqm.model.generators import generate
 
 SEEDS = range(240)
@@ -43,7 +43,7 @@ def test_the_certificate_proves_the_engine_s_set(seed):
 
 def test_those_models_reach_every_technique_and_every_kind_of_step():
     """But for those that the next tests reach, and the line of a cost alone."""
-    elsewhere = {"costs", "fixed", "rows", "bundle cuts", "short", "cover"}
+    elsewhere = {"costs", "fixed", "rows", "bundle cuts", "short", "cover", *RULE_WORDS}
     wanted, used = {*TALLY_OF.values(), *SHAPES} - elsewhere, Counter()
     asking = (asking_trial(0, kind) for kind in ("within", "cheapest", "budget"))
     with small_budgets():
