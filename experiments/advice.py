@@ -1,4 +1,4 @@
-"""Rewrite the README's table of advice from the stored benchmarks. It runs no solver.
+"""Rewrite the README's advice and headline figures from the stored results. It runs no solver.
 
 python -m experiments.advice
 """
@@ -38,6 +38,8 @@ WORK = {
 }
 """By suite and goal."""
 _TABLE = re.compile(r"^\| Work \| Use \|.*\n(?:\|.*\n)+", re.MULTILINE)
+_HEADLINES = re.compile(r"^\| Grid \| Optima \|.*\n(?:\|.*\n)+", re.MULTILINE)
+SPEED = RESULTS / "speed.md"
 
 
 def _rows() -> Iterator[list[str]]:
@@ -55,6 +57,19 @@ def with_advice(readme: str) -> str:
     return text
 
 
+def with_headlines(readme: str, speed: str) -> str:
+    """The README chooses the grids, and the page of speeds gives their rows."""
+    shown, measured = _HEADLINES.search(readme), _HEADLINES.search(speed)
+    if not (shown and measured):
+        raise SystemExit(f"{README} and {SPEED} must each hold a table that starts with Grid and Optima")
+    rows = {row.split("|")[1]: row for row in measured[0].splitlines(keepends=True)}
+    grids = [row.split("|")[1] for row in shown[0].splitlines()]
+    if missing := [grid.strip() for grid in grids if grid not in rows]:
+        raise SystemExit(f"{SPEED}: there is no row for {missing[0]}")
+    return readme.replace(shown[0], "".join(rows[grid] for grid in grids))
+
+
 if __name__ == "__main__":
-    write_text(README, with_advice(README.read_text(encoding="utf-8")))
+    advised = with_advice(README.read_text(encoding="utf-8"))
+    write_text(README, with_headlines(advised, SPEED.read_text(encoding="utf-8")))
     print(f"Wrote {README}")
