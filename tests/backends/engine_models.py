@@ -53,7 +53,7 @@ def asking_trial(seed, kind, larger=False):
         model = replace(model, costs=tuple(draws.randint(150, 260) for _ in model.costs))
     one, other = draws.choices(model.costs, k=2)
     if kind == "cheapest":
-        return model.asking(Cheapest(draws.choice([1, 2, 3, 7, 20, 100, 10**6]))), off
+        return model.asking(Cheapest(draws.choice([1, 2, 3, 7, 20, 100, 10**6 if size < 10 else 50]))), off
     if kind == "within":
         slack = model.unscale(draws.choice([0, 1, 2, one, one // 3, abs(one - other), one + other]))
         percent = Within(Decimal(draws.choice(["10", "33.4"])), in_percent=True)

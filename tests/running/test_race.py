@@ -29,10 +29,16 @@ def search(model):
 def test_the_first_proof_wins_and_the_rest_are_stopped(tmp_path):
     (tmp_path / "late.py").write_text(after("pids"))
     late = f"{tmp_path / 'late.py'}:search"
-    result = pqm.race(RING, ["planted-hangs", "planted-missing", late])
+    result = pqm.race(RING, ["planted-hangs", late])
     assert (result.status, result.backend, result.count) == ("complete", late, 14)
-    assert statuses(result) == {"planted-hangs": "stopped", "planted-missing": "skipped", late: "won"}
+    assert statuses(result) == {"planted-hangs": "stopped", late: "won"}
     assert all(map(is_gone, (tmp_path / "pids").read_text().split()))
+
+
+def test_a_backend_that_cannot_run_is_skipped():
+    """Neither can win, so that neither is stopped before it has said so."""
+    result = pqm.race(RING, ["planted-missing", "planted-segfaults"])
+    assert result.status != "complete" and statuses(result)["planted-missing"] == "skipped"
 
 
 def test_a_false_claim_a_crash_or_a_bare_count_does_not_end_the_race():
