@@ -19,14 +19,18 @@ _GUARD = """
 import sys
 child, *dismissed = sys.stdin.read().split() or [None]
 if not dismissed:
-    import contextlib, os, shutil, subprocess, time
-    with contextlib.suppress(OSError):
-        if child and os.name == "nt":
-            taskkill = os.path.expandvars("%SystemRoot%/System32/taskkill.exe")
-            subprocess.run([taskkill, "/F", "/T", "/PID", child])
-    with contextlib.suppress(OSError):
-        if child:
-            getattr(os, "killpg", os.kill)(int(child), 9)
+    import contextlib, os, shutil, time
+    if child and os.name == "nt":  # no group can be killed there
+        sys.path.append(sys.argv[2])
+        import psutil
+        with contextlib.suppress(psutil.Error):
+            root = psutil.Process(int(child))
+            for process in [root, *root.children(recursive=True)]:
+                with contextlib.suppress(psutil.Error):
+                    process.kill()
+    elif child:
+        with contextlib.suppress(OSError):
+            os.killpg(int(child), 9)
     for _ in range(20):  # Windows keeps a file until the process that had it open is gone
         shutil.rmtree(sys.argv[1], ignore_errors=True)
         if os.path.exists(sys.argv[1]):
@@ -93,7 +97,8 @@ def guarded_process(
 
     With no `request`, its input and output are pipes for the caller to use, and only its errors are logged.
     """
-    guard_command = [sys.executable, "-I", "-S", "-c", _GUARD, str(log.parent)]
+    packages = Path(psutil.__file__).parents[1]
+    guard_command = [sys.executable, "-I", "-S", "-c", _GUARD, str(log.parent), str(packages)]
     apart, nowhere = _out_of_reach_of_ctrl_c(), subprocess.DEVNULL
     with (
         log.open("wb") as noise,
