@@ -4,7 +4,9 @@ import os
 import struct
 import time
 from dataclasses import replace
+from functools import reduce
 from itertools import chain, combinations, product
+from operator import add
 
 
 def right(model, keeps=lambda cost, best: cost <= best, costs=None):
@@ -12,7 +14,8 @@ def right(model, keeps=lambda cost, best: cost <= best, costs=None):
 
     def extend(chosen, barred):
         nonlocal best, optima
-        cost = sum(costs[column] for column in sorted(chosen))
+        # From Python 3.12, `sum` corrects the rounding of floats, which would hide a fault below.
+        cost = reduce(add, (costs[column] for column in sorted(chosen)), 0)
         if not keeps(cost, best):
             return
         unmet = [set(row) - barred for row in model.rows if chosen.isdisjoint(row)]
