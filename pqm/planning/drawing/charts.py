@@ -26,6 +26,7 @@ Chart = Callable[[Axes], None]
 CHART_INCHES = 3.7
 _MOST_IN_A_ROW = 3
 _MOST_NAMED = 12
+_LEAST_BARS = 6  # room is kept for so many, or a lone bar would fill its chart
 _LONGEST_LABEL = 18
 
 
@@ -144,7 +145,7 @@ def _dearest_to_lose(plan: Analysis, found: Sensitivity, axes: Axes) -> None:
     bars = axes.barh(range(len(buses)), list(map(float, rises)), color=INK)
     axes.bar_label(bars, list(map(cost_for_people, rises)), size=8.5, padding=2)
     axes.set_yticks(range(len(buses)), labels, size=8.5)
-    axes.set(xlim=(0, 1.3 * float(rises[0])), ylim=(len(buses) - 0.4, -0.6), xticks=[])
+    axes.set(xlim=(0, 1.3 * float(rises[0])), ylim=(max(len(buses), _LEAST_BARS) - 0.4, -0.6), xticks=[])
     notes = ["Rise in cost if forbidden"]
     if needed := len(found.indispensable()):
         notes.append(f"Not shown: {needed:,} that every placement needs")
