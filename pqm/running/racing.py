@@ -9,7 +9,7 @@ from functools import partial
 from threading import Lock
 from typing import Any
 
-from ..contract.registry import BackendLike, find_backend
+from ..contract.registry import BackendLike, backend_names, find_backend
 from ..contract.result import Finish, Result
 from ..contract.settings import Settings, takes_settings
 from ..contract.terms import Goal, Status
@@ -197,5 +197,7 @@ def _finish(run: Run, winner: str | None, faults: Mapping[str | None, str]) -> F
     if run.backend == winner:
         return Finish(run.backend, "won", "")
     if run.message == _CALLED_OFF:
-        return Finish(run.backend, "stopped", "")
+        # A race may be over before a backend has found out that it cannot run.
+        missing = find_backend(run.backend).describe().missing if run.backend in backend_names() else ""
+        return Finish(run.backend, "skipped" if missing else "stopped", missing)
     return Finish(run.backend, run.status, run.message)

@@ -2,11 +2,13 @@ import json
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from planting import RING, RING_LINES, is_gone, planted, wait_until  # noqa: F401
 
 import pqm
+from pqm.running import racing
 
 
 def statuses(result):
@@ -39,6 +41,13 @@ def test_a_backend_that_cannot_run_is_skipped():
     """Neither can win, so that neither is stopped before it has said so."""
     result = pqm.race(RING, ["planted-missing", "planted-segfaults"])
     assert result.status != "complete" and statuses(result)["planted-missing"] == "skipped"
+
+
+def test_a_solver_that_is_not_installed_is_not_said_to_have_lost(monkeypatch):
+    absent = pqm.BackendInfo(solvers=frozenset({"rc2"}), summary="", missing="it is not installed")
+    monkeypatch.setattr("pqm_backends.outside.rc2.Rc2.describe", lambda _: absent)
+    called_off = SimpleNamespace(backend="rc2", message=racing._CALLED_OFF)
+    assert racing._finish(called_off, "bnb", {}) == racing.Finish("rc2", "skipped", "it is not installed")
 
 
 def test_a_false_claim_a_crash_or_a_bare_count_does_not_end_the_race():
