@@ -13,7 +13,7 @@ test:
 
 # pypowsybl needs a newer pandas than the lowest that we allow, so the extra `test` leaves it out.
 test-powsybl: $(VENV)/with-powsybl
-	$(BIN)/pytest -q tests/readers/test_read_powsybl.py
+	$(BIN)/pytest -q tests/readers/test_read_powsybl.py tests/readers/test_read_cgmes_forms.py
 
 # pandapower may hold pandas back, so give this a VENV of its own.
 test-pandapower: $(VENV)/with-pandapower

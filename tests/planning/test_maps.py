@@ -91,7 +91,7 @@ def test_the_page_in_a_browser_with_no_network(tmp_path):
         browser = driver.chromium.launch(executable_path=browser_path, args=["--disable-gpu"])
         page, faults, requests = browser.new_context(offline=True).new_page(), [], []
         page.set_default_timeout(90_000)
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("request", lambda request: request.url.startswith("data:") or requests.append(request.url))
         page.goto((tmp_path / "plan.html").as_uri())

@@ -173,8 +173,10 @@ class _Reading:
             for key, injection in _rows(grid.get_injections(attributes=["type", *_side_columns("")]))
             if injection["type"] in _INJECTIONS
         ]
-        for key, converter in _rows(grid.get_voltage_source_converters(attributes=_side_columns("1", "2"))):
-            ends += [self._end(key, converter, side) for side in "12"]
+        for key, converter in _rows(grid.get_voltage_source_converters(all_attributes=True)):
+            # pypowsybl 1.15 tells only by naming a bus that a side is connected.
+            connected = {f"connected{side}": bool(converter[f"bus{side}_id"]) for side in "12"}
+            ends += [self._end(key, {**connected, **converter}, side) for side in "12"]
         self.equipment.injections = [end for end in ends if end]
         loads = _rows(grid.get_loads(attributes=["p0", *_side_columns("")]))
         self.equipment.loads = [(self._end(key, load, ""), load["p0"]) for key, load in loads]
