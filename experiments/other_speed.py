@@ -40,7 +40,8 @@ def compared(work: str, yardstick: str, pair: Sequence[Timed]) -> list[object]:
 def expansion(grid: str) -> list[object]:
     model = model_of(grid)
     pair = timed(
-        lambda: pqm.solve(model).optima.to_array(),
+        # An outcome is kept, and a kept array would make each later run start on fresh memory.
+        lambda: len(pqm.solve(model).optima.to_array()),
         lambda: pqm.solve(model, "clingo", goal="count", time_limit=LIMIT),
         repeats=7,
     )
