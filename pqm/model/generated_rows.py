@@ -7,7 +7,7 @@ from ..support.errors import InputError
 
 LISTING_STEPS = 1_000_000
 """Steps, and not seconds, so that a network can be listed on every machine or on none."""
-QUICK_STEPS = 30_000
+QUICK_STEPS = 5_000
 """Past this it is quicker to solve with generated rows."""
 
 Members = Any
