@@ -294,8 +294,15 @@ def test_packed_states_add_and_compare_row_by_row(demands):
         total = one + other
         assert (fit == ~((total < demands) * closing + (total > demands) * tight).any(axis=1)).all()
         assert (states == np.minimum(total, demands) * (1 - closing) @ layout.ones)[fit].all()
-        lacked = layout.shortfall(one @ layout.ones, other @ layout.ones)
-        assert (lacked == np.maximum(other - one, 0).sum(axis=1)).all()
+
+
+@pytest.mark.parametrize("demands", [(1, 1), (2, 1), (3, 2), (4, 1), (1,) * 70, (2, 3) * 20])
+def test_states_in_unary_differ_by_the_columns_that_one_lacks(demands):
+    layout, _ = layout_and_fields(demands, [0] * len(demands), [0] * len(demands))
+    counts = np.random.default_rng(0).integers(np.add(demands, 1), size=(30, len(demands)))
+    words = layout.in_unary(counts @ layout.ones)
+    lacked = np.bitwise_count(words[:, None] & ~words[:, :, None]).sum(axis=0)
+    assert (lacked == np.maximum(counts - counts[:, None], 0).sum(axis=2)).all()
 
 
 @pytest.mark.parametrize("unit", [1, 25, 10**4, 10**17, 10**30])

@@ -24,6 +24,7 @@ from .states import Fields, Layout
 _BATCH = 1_000_000
 _WORTH_MATCHING = 20_000  # pairs
 _FEW_STATES = 4
+_SLOWER_IF_LONG = 8  # a state that does not fit a machine word
 _WORTH_PRUNING = 100  # states in one table
 _WORTHWHILE_SHARE = 0.08
 
@@ -74,6 +75,8 @@ class Tables:
 
     def fill(self, given_up: Mask, max_pairs: int) -> None:
         """Make every join. A block in which one would make over `max_pairs` pairs is added to `given_up`."""
+        if self._states.dtype == object:
+            max_pairs //= _SLOWER_IF_LONG
         for level in self._plan.levels:
             self._check()
             owners = self._blocks.of_column[self._plan.first_column[level.lefts]]

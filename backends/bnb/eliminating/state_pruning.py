@@ -6,6 +6,8 @@ this state is in no wanted cover.
 """
 
 from collections.abc import Callable
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -34,20 +36,22 @@ def beaten_states(
 
     A state that a rival can match, once mended, is no rival itself: it would beat nothing new.
     """
-    covered, costs = layout.shortfall(0 * states[:1], states), costs - costs.min()
+    words, costs = layout.in_unary(states), costs - costs.min()
+    covered = np.bitwise_count(words).sum(axis=0, dtype=np.int64)
     # Narrow numbers are several times as fast.
     most = _ROWS_PER_COLUMN * int(costs.max()) + price * (int(covered.max()) + 1) + slack
     costs = costs.astype(np.min_scalar_type(-most - 1))
     live = (_ROWS_PER_COLUMN * costs - price * covered.astype(costs.dtype)).argsort(kind="stable")
-    total, states, costs = len(live), states[live], costs[live]
-    states = states.astype(np.int32) if layout.bits < 31 else states
+    total, words, costs = len(live), words[:, live], costs[live]
     untried, meetings = ~marked(total), _FIRST_RIVALS * total
     while meetings > 0 and len(rivals := untried.nonzero()[0][: max(8, _BATCH // len(live))]):
         check()
-        lacked = layout.shortfall(states[rivals, None], states).astype(costs.dtype)
+        lacked = reduce(
+            add, (np.bitwise_count(word & ~word[rivals, None]).astype(costs.dtype) for word in words)
+        )
         mended = (lacked * price + costs[rivals, None]).min(axis=0)
         untried &= mended > costs
         kept = (mended + slack >= costs).nonzero()[0]
         meetings += _WORTH_OF_A_STATE * (len(live) - len(kept)) - lacked.size
-        live, states, costs, untried = live[kept], states[kept], costs[kept], untried[kept]
+        live, words, costs, untried = live[kept], words[:, kept], costs[kept], untried[kept]
     return ~marked(total, live)

@@ -59,14 +59,25 @@ class Layout:
         capped = total ^ (total ^ full) & self.spread(reached)
         return (closing & ~reached | overfull) == 0, capped & ~self.spread(closing)
 
-    def shortfall(self, rival: Integers, state: Integers) -> Integers:
-        """How many columns `rival` lacks, over all rows, to cover each as far as `state` does."""
-        if self.field == 1:
-            return _ones_in(state & ~rival)
-        top, ones = self.field - 1, (2**self.bits - 1) // (2**self.field - 1)
-        lifted = state + ((ones << top) - rival)
-        lacked = lifted & self.spread(lifted >> top & ones)
-        return np.asarray(sum(_ones_in(lacked & ones << bit).astype(np.int64) << bit for bit in range(top)))
+    def in_unary(self, states: Integers) -> Integers:
+        """Machine words by state, with a bit for each column that a state has in a row.
+
+        What one state lacks against another is then a count of bits. Bits that all share may be left out.
+        """
+        if self.field == 1 and states.dtype != object:
+            return states.astype(np.int32 if self.bits < 31 else np.int64)[None]
+        span, bits = 62 // self.field * self.field, []
+        for start in range(0, self.bits, span):
+            word = (states >> start & 2**span - 1).astype(np.int64)
+            varied = int(np.bitwise_or.reduce(word ^ word[0]))
+            for shift in range(0, span, self.field):
+                if varied >> shift & 2**self.field - 1:
+                    counts = word >> shift & 2**self.field - 1
+                    bits += [counts > level for level in range(counts.min(), counts.max())]
+        words = np.zeros((len(bits) // 62 + 1, len(states)), dtype=np.int64)
+        for place, bit in enumerate(bits):
+            words[place // 62] |= bit.astype(np.int64) << place % 62
+        return words
 
     def keys(self, joins: Integers, states: Integers) -> Integers:
         """One number that sorts by join, then by state."""
@@ -75,9 +86,3 @@ class Layout:
         if joins.min() == last and self.bits < 63:
             return states
         return np.asarray(joins << 32 | np.unique(states, return_inverse=True)[1])
-
-
-def _ones_in(numbers: Integers) -> Integers:
-    if numbers.dtype == object:
-        return np.fromiter(map(int.bit_count, numbers.flat), np.int64).reshape(numbers.shape)
-    return np.asarray(np.bitwise_count(numbers))
