@@ -187,7 +187,9 @@ def _fingerprint(diagram: Diagram, point: Mapping[int, int]) -> int:
 def _telling_member(left: Diagram, right: Diagram, point: Mapping[int, int]) -> Placement | None:
     """Drop columns while the sets still differ. What cannot be dropped is a member that tells them apart."""
     kept, pending = dict(point), [list(point)]
-    tries = _WITNESS_BUDGET // (len(point) + sum(map(len, (*left, *right))))
+    # A fingerprint takes a step for each column and child of each branch, and branches may be long.
+    steps = sum([1 + len(own) + len(children) for node in (*left, *right) for own, children in node])
+    tries = _WITNESS_BUDGET // (len(point) + steps)
     while pending:
         if (tries := tries - 1) < 0:
             return None
