@@ -17,7 +17,7 @@ LISTING_BUDGET = 1_000_000
 REPEATS_BUDGET = 200_000
 """The same for a search for repeats, which every `solve` pays for."""
 
-_WITNESS_BUDGET = 20_000_000  # branches visited
+_WITNESS_BUDGET = 20_000_000  # steps of fingerprints
 _FEW_MEMBERS = 500
 _PRIME = 2**127 - 1
 
